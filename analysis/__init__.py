@@ -1,0 +1,1 @@
+"""Decoders, quality checks and reports."""

@@ -1,0 +1,1 @@
+"""XDF, clock alignment and BIDS."""

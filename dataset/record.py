@@ -1,0 +1,152 @@
+"""The stored formats of a sitting: its manifest, and the entries of its journal.
+
+A sitting is one start of `run` or `pilot`; a resume is a new sitting. Times are on the recorder's LSL clock.
+"""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from ..hardware.signals import RecordedStream
+from ..plan.codes import Code
+from ..plan.selection import Selection
+from ..plan.settings import Settings
+from ..plan.sound import Cell
+
+FORMAT_VERSION = 1
+
+
+class TaskFacts(Settings):
+    label: str
+    paradigm: str
+    description: str = ""
+    instructions: str = ""
+    columns: dict[str, str] = Field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    trials_planned: dict[int, int] = Field(default_factory=dict)
+    """By block number."""
+
+
+class Manifest(Settings):
+    """All that the export needs to know, so that it never has to load the protocol or the rig."""
+
+    format_version: int = FORMAT_VERSION
+    protocol: str
+    title: str = ""
+    references: tuple[str, ...] = ()
+    subject: str
+    session: str | None = None
+    seed: int = 0
+    selection: Selection = Selection()
+    plan_digest: str = ""
+    simulated: bool = False
+    """The EEG did not come from a participant, or the participant did not get the real stimuli."""
+    simulated_parts: tuple[str, ...] = ()
+    software: dict[str, str] = Field(default_factory=dict)
+    operating_system: str = ""
+    line_frequency: float | None = None
+    streams: tuple[RecordedStream, ...] = ()
+    tasks: tuple[TaskFacts, ...] = ()
+    codes: tuple[Code, ...] = ()
+    audio: dict[str, Cell] = Field(default_factory=dict)
+    """The speaker's facts, with `calibrated`, `calibration_date`, `gain_left_db` and `gain_right_db`."""
+    trigger_adapter: str | None = None
+    participant: dict[str, Cell] = Field(default_factory=dict)
+    participant_fields: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    """participants.json entries for the fields that the protocol declares."""
+
+
+class _Entry(Settings):
+    time: float
+
+
+class JournalStart(_Entry):
+    kind: Literal["journal"] = "journal"
+    format_version: int = FORMAT_VERSION
+    unix_time: float
+    """The wall clock at `time`."""
+
+
+class RunStart(_Entry):
+    """Written before the XDF file is made. The entries up to the next RunStart belong to this run."""
+
+    kind: Literal["run_start"] = "run_start"
+    task: str
+    block: int
+    run: int
+    xdf: str
+    """The file's name, in the sitting's folder."""
+    unix_time: float
+
+
+class RunEnd(_Entry):
+    kind: Literal["run_end"] = "run_end"
+    outcome: Literal["done", "stopped", "failed"]
+
+
+class TrialStart(_Entry):
+    kind: Literal["trial_start"] = "trial_start"
+    trial: int
+    condition: str
+
+
+class TrialEnd(_Entry):
+    """Only `done` counts as finished. A trial with no TrialEnd was cut off by a crash and counts as `aborted`."""
+
+    kind: Literal["trial_end"] = "trial_end"
+    trial: int
+    status: Literal["done", "spoiled", "aborted"]
+    reason: str = ""
+
+
+class Event(_Entry):
+    """One marker, and one row of events.tsv."""
+
+    kind: Literal["event"] = "event"
+    id: int
+    trial_type: str
+    value: int
+    duration: float = 0.0
+    block: int
+    trial: int | None = None
+    condition: str | None = None
+    target: str | None = None
+    stream: str | None = None
+    stim_file: str | None = None
+    response: str | None = None
+    expected: str | None = None
+    correct: bool | None = None
+    response_time: float | None = None
+    columns: dict[str, Cell] = Field(default_factory=dict)
+    """The paradigm's own columns. A response has `question`, the name of what was asked."""
+
+
+class TimingFault(_Entry):
+    """Marks the trial that it lies in."""
+
+    kind: Literal["timing_fault"] = "timing_fault"
+    fault: str
+
+
+class Pulse(_Entry):
+    """A hardware trigger. `time` is when it was due; `left` is None if it never did."""
+
+    kind: Literal["pulse"] = "pulse"
+    code: int
+    left: float | None
+
+
+class Remark(_Entry):
+    """Something that the operator did or was told. For `bad_channel`, `text` is the channel's name."""
+
+    kind: Literal["remark"] = "remark"
+    topic: Literal[
+        "note", "bad_channel", "pause", "continue", "repeat", "skip_break", "stop", "alarm", "warning", "override"
+    ]
+    text: str = ""
+
+
+Entry = Annotated[
+    JournalStart | RunStart | RunEnd | TrialStart | TrialEnd | Event | TimingFault | Pulse | Remark,
+    Field(discriminator="kind"),
+]

@@ -1,0 +1,1 @@
+"""A simulated headset, participant, speaker and screen."""

@@ -1,0 +1,1 @@
+"""EEG and other streams: LSL, device profiles, BrainFlow and replay."""

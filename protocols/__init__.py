@@ -1,0 +1,1 @@
+"""The built-in protocols and rigs, and their loader."""

@@ -1,0 +1,1 @@
+"""Runner, journal, recorder, preflight and resume."""

@@ -1,0 +1,54 @@
+"""What the operator sees of a session and can do to it, in a terminal or in the console."""
+
+from typing import Literal, Protocol
+
+from ..hardware.signals import RecordedStream
+from ..plan.settings import Settings
+
+Phase = Literal["preparing", "running", "waiting", "paused", "break", "saving", "finished", "stopped", "failed"]
+Action = Literal["pause", "continue", "repeat", "skip_break", "bad_channel", "note", "stop"]
+
+
+class Command(Settings):
+    """`continue` ends a pause, or leaves instructions for the participant. `text` is a note or a channel's name."""
+
+    action: Action
+    text: str = ""
+
+
+class Answer(Settings):
+    block: int
+    trial: int
+    response: str
+    expected: str | None = None
+    correct: bool | None = None
+
+
+class Status(Settings):
+    phase: Phase = "preparing"
+    message: str = ""
+    """What is going on; for a pause or a failure, why."""
+    task: str = ""
+    block: int = 0
+    n_blocks: int = 0
+    trial: int = 0
+    n_trials: int = 0
+    seconds_left: float = 0.0
+    seconds_total: float = 0.0
+    answers: tuple[Answer, ...] = ()
+    """The last few, newest last."""
+    alarms: tuple[str, ...] = ()
+    """Everything that has gone wrong so far, newest last."""
+    warnings: tuple[str, ...] = ()
+    """Known from the start: simulated parts, an uncalibrated rig, an untrusted audio API."""
+    bad_channels: tuple[str, ...] = ()
+    streams: tuple[RecordedStream, ...] = ()
+
+
+class Operator(Protocol):
+    """Both methods are called from the runner's loop, so neither may block."""
+
+    def update(self, status: Status) -> None: ...
+
+    def commands(self) -> list[Command]:
+        """Commands given since the last call."""

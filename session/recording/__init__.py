@@ -1,0 +1,1 @@
+"""Getting samples and markers onto the disk."""

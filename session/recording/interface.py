@@ -1,0 +1,39 @@
+"""What the runner needs from a recording, over LSL or on a virtual clock."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+from ...hardware.signals import Heard, RecordedStream
+
+
+@dataclass(frozen=True)
+class Health:
+    stalled: tuple[str, ...] = ()
+    """Names of the sampled streams that have stopped arriving."""
+    failure: str | None = None
+    """Why nothing more can be recorded, such as a full disk or a dead recorder."""
+
+
+class Recording(Protocol):
+    @property
+    def streams(self) -> tuple[RecordedStream, ...]:
+        """The rig's streams, the first headset first. Earmark's own marker streams are not listed."""
+
+    def start(self, path: Path) -> None:
+        """Begin a new XDF file. Returns once every sampled stream has samples on the disk and markers will arrive."""
+
+    def stop(self) -> None:
+        """Close the file once every marker sent is in it, and the samples reach past the last of them."""
+
+    def mark(self, text: str, code: int, time: float) -> None:
+        """Publish one event on `earmark-markers` and `earmark-codes`."""
+
+    def hear(self, heard: Heard) -> None:
+        """Tell simulated headsets what is being played."""
+
+    def hush(self, time: float) -> None:
+        """Tell simulated headsets that the sound was stopped early."""
+
+    def health(self) -> Health:
+        """Called every tick, so it never blocks. A virtual recording catches up with its clock here."""

@@ -1,0 +1,1 @@
+"""Scores, synthesis, tones, spatialisation, modulation, loudness and the render cache."""

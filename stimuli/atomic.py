@@ -1,0 +1,42 @@
+"""Files that appear whole or not at all. It lives in the lowest layer that writes files."""
+
+import os
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+_REPLACE_TRIES = 20
+
+
+@contextmanager
+def atomic_path(path: Path, *, durable: bool = True) -> Iterator[Path]:
+    """Yield a hidden path to write, which then replaces `path`. `durable` syncs it to the disk first."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{uuid.uuid4().hex[:12]}{path.suffix}")
+    try:
+        yield draft
+        if durable:
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())
+        _replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str, *, durable: bool = True) -> None:
+    with atomic_path(path, durable=durable) as draft:
+        draft.write_bytes(text.encode())
+
+
+def _replace(draft: Path, path: Path) -> None:
+    # Windows refuses while a reader or a virus scanner holds either file.
+    for _ in range(_REPLACE_TRIES):
+        try:
+            draft.replace(path)
+        except PermissionError:
+            time.sleep(0.05)
+        else:
+            return
+    draft.replace(path)

@@ -1,0 +1,34 @@
+"""Keeps the tests away from the user's files and network, and turns a skip in CI into a failure."""
+
+import os
+import uuid
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+# Test processes share few cores, where threaded linear algebra only gets in the way.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+# Pins LSL to loopback, and hides this process's streams from other test runs.
+os.environ["EARMARK_LSL_SESSION"] = f"test-{uuid.uuid4().hex}"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_render_cache(tmp_path_factory):
+    os.environ["EARMARK_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(autouse=True)
+def _own_home(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("EARMARK_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"No test may skip in CI: {report.longrepr[2]}"
+    return report

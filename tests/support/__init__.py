@@ -1,0 +1,1 @@
+"""What several tests and benchmarks share: real parts, and ways to wait for them."""
