@@ -1,0 +1,97 @@
+"""What the EEG does whatever is played: 1/f noise or a real recording, rhythms, blinks and bad contacts."""
+
+import numpy as np
+
+from .listener import RHYTHM_BANDS_HZ, RHYTHMS, Listener, random_for
+from .recorded import load_background
+from .scalp import Vectors, angles_between
+from .settings import Headset, SimulationSettings
+
+_PINK_UV2_PER_HZ = 16.0  # at 1 Hz
+_PINK_EXPONENT = 1.2
+_KNEE_HZ = 0.5
+_FLOOR_UV2_PER_HZ = 0.01
+_CORRELATION_DEGREES = 70
+_OWN_SHARE = 0.1  # of each channel's variance
+_BLINK_S = 0.35
+_BLINK_UV = 160
+_LOOSE_ELECTRODE_UV = 150
+
+
+class Background:
+    """Overlapping frames, each drawn from its own seed, so that no sample depends on how the others were read."""
+
+    def __init__(
+        self, settings: SimulationSettings, headset: Headset, listener: Listener, electrodes: Vectors, noisy: list[int]
+    ) -> None:
+        self._settings = settings
+        self._listener = listener
+        self._rate = headset.rate
+        self._noisy = noisy
+        self._n_channels = len(electrodes)
+        self._hop = 2 ** int(np.ceil(np.log2(headset.rate)))
+        # The squares of overlapping sine windows sum to one, which keeps the variance steady.
+        self._window = np.sin(np.pi * (np.arange(2 * self._hop) + 0.5) / (2 * self._hop))[:, None]
+        self._recorded = None
+        if settings.background is not None:
+            self._recorded = load_background(settings.background, headset, min_samples=4 * self._hop)
+        frequencies = np.fft.rfftfreq(2 * self._hop, 1 / headset.rate)
+        pink = _PINK_UV2_PER_HZ * np.maximum(frequencies, _KNEE_HZ) ** -_PINK_EXPONENT + _FLOOR_UV2_PER_HZ
+        self._pink_density = np.tile(pink * listener.noise_size**2, (self._n_channels, 1))
+        self._rhythm_density = np.array([self._peak(frequencies, band) for band, _, _ in RHYTHMS])
+        shared = np.exp(-angles_between(electrodes, electrodes) / _CORRELATION_DEGREES)
+        self._mixing = np.linalg.cholesky((1 - _OWN_SHARE) * shared + _OWN_SHARE * np.eye(self._n_channels))
+        self._blink_topography = listener.blink_topography(electrodes)
+        self._index = -1
+        self._frame = self._draw_frame(0)
+        self._current = self._frame[:0]
+
+    def read(self, start: int, stop: int) -> tuple[Vectors, Vectors, Vectors]:
+        """Scalp voltage in µV, rhythms at unit RMS, and unit noise for the stamps. Reads never go back in time."""
+        parts = []
+        for index in range(start // self._hop, (stop - 1) // self._hop + 1):
+            offset = index * self._hop
+            parts.append(self._stretch(index)[max(start - offset, 0) : stop - offset])
+        columns = np.concatenate(parts)
+        return columns[:, : self._n_channels], columns[:, self._n_channels : -1], columns[:, -1]
+
+    def _stretch(self, index: int) -> Vectors:
+        if index != self._index:
+            earlier = self._frame if index == self._index + 1 else self._draw_frame(index)
+            self._index, self._frame = index, self._draw_frame(index + 1)
+            self._current = earlier[self._hop :] + self._frame[: self._hop]
+        return self._current
+
+    def _draw_frame(self, index: int) -> Vectors:
+        rng = random_for(self._listener.seed, "frame", index)
+        length = len(self._window)
+        if self._recorded is None:
+            scalp = self._coloured(rng, self._pink_density) @ self._mixing.T
+        else:
+            first = rng.integers(len(self._recorded) - length)
+            scalp = self._recorded[first : first + length]
+        frame = np.column_stack([scalp, self._coloured(rng, self._rhythm_density), rng.normal(size=length)])
+        blinks = self._blinks(rng)
+        frame[:, self._noisy] += rng.normal(0, _LOOSE_ELECTRODE_UV, (length, len(self._noisy)))
+        frame *= self._window
+        frame[:, : self._n_channels] += np.outer(blinks, self._blink_topography)
+        return frame
+
+    def _coloured(self, rng: np.random.Generator, density: Vectors) -> Vectors:
+        """Samples × sources of Gaussian noise with these one-sided spectral densities."""
+        white = rng.standard_normal((*density.shape, 2)).view(np.complex128)[..., 0]
+        return np.fft.irfft(white * np.sqrt(density * (self._rate * self._hop / 2))).T
+
+    def _blinks(self, rng: np.random.Generator) -> Vectors:
+        course = np.zeros(len(self._window))
+        shape = np.sin(np.pi * np.linspace(0, 1, round(_BLINK_S * self._rate)) ** 0.7) ** 2
+        for _ in range(rng.poisson(self._settings.blinks_per_minute / 60 * self._hop / self._rate)):
+            first = rng.integers(self._hop)
+            course[first : first + len(shape)] += _BLINK_UV * rng.uniform(0.7, 1.3) * shape
+        return course
+
+    def _peak(self, frequencies: Vectors, band: str) -> Vectors:
+        centre_hz, width_hz = RHYTHM_BANDS_HZ[band]
+        if band == "alpha":
+            centre_hz = self._listener.alpha_hz
+        return np.asarray(np.exp(-0.5 * ((frequencies - centre_hz) / width_hz) ** 2) / (width_hz * np.sqrt(2 * np.pi)))
