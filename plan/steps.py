@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Literal
 
 from .sound import Sound, SoundEvent
@@ -47,11 +48,20 @@ class Wait:
 
 
 @dataclass(frozen=True)
+class LiveMix:
+    """Let a trained model steer the volumes of a sound's streams from the EEG, by `step` per decision."""
+
+    model: Path
+    step: float = 0.001
+
+
+@dataclass(frozen=True)
 class Play:
     """Play sounds one after another from one buffer, so that the gaps are exact."""
 
     sounds: tuple[Sound, ...]
     gap_samples: int = 0
+    live_mix: LiveMix | None = None
 
     @property
     def n_samples(self) -> int:

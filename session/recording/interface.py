@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ...hardware.signals import Heard, RecordedStream
 
 
@@ -13,6 +16,8 @@ class Health:
     """Names of the sampled streams that have stopped arriving."""
     failure: str | None = None
     """Why nothing more can be recorded, such as a full disk or a dead recorder."""
+    written_until: float = 0.0
+    """Every sampled stream has samples in the file that arrived at this time or later."""
 
 
 class Recording(Protocol):
@@ -37,3 +42,9 @@ class Recording(Protocol):
 
     def health(self) -> Health:
         """Called every tick, so it never blocks. A virtual recording catches up with its clock here."""
+
+    def fresh_eeg(self) -> tuple[NDArray[np.float32], NDArray[np.float64]]:
+        """The first headset's samples × channels since the last call, as streamed, and their raw stamps.
+
+        For the live mixer and the channel alarm. Called every tick, so it never blocks.
+        """
