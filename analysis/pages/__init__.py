@@ -1,0 +1,1 @@
+"""Self-contained HTML pages: one look, embedded figures, and users' text kept as text."""
