@@ -2,7 +2,9 @@
 
 import codecs
 import difflib
+import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Annotated
@@ -21,18 +23,36 @@ _BYTE_ORDER_MARKS = (
 )
 
 
+class Written(str):
+    """Text from a YAML file that remembers where it stood, so that a path starts at its own file's folder."""
+
+    file: Path
+    span: tuple[int, int]
+    """Its first character in the file's text and the one after its last, quotes included."""
+    verbatim: str
+    """As typed, before backslashes in double quotes were read as escapes."""
+
+
 @dataclass
 class FileContext:
     """Pydantic's validation context: where relative paths start, and the files that were named."""
 
     folder: Path
-    named: dict[str, Path] = field(default_factory=dict)
+    named: list[tuple[str, Path]] = field(default_factory=list)
     """Each path as it was written, with the file that it means."""
+
+    def find(self, written: str) -> Path:
+        if isinstance(written, Written):
+            path = find_file(written if written.isprintable() else written.verbatim, written.file.parent)
+        else:
+            path = find_file(written, self.folder)
+        self.named.append((written, path))
+        return path
 
 
 def find_file(written: str, folder: Path) -> Path:
     """The existing file that a user means by a path, which may have been typed on another system."""
-    text = written.strip().strip('"').replace("\\", "/")
+    text = written.strip().strip('"“”').replace("\\", "/")
     if not text or any(character < " " for character in text):
         raise ValueError(f"{written!r} is not a path. Name a file, and put single quotes around backslashes")
     try:
@@ -65,22 +85,48 @@ def _why_absent(text: str, path: Path) -> str:
     if PureWindowsPath(text).drive and not Path(text).is_absolute():
         return f"'{text}' is a path on a Windows computer. Copy the file here and give its path from this file's folder"
     names = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
-    close = difflib.get_close_matches(path.name, names, n=1)
+    close = did_you_mean(path.name, names)
     return f"there is no file '{text}' (looked for {path}). " + (
-        f"Did you mean {close[0]}?" if close else "Check its name and folder"
+        f"Did you mean {close}?" if close else "Check its name and folder"
     )
+
+
+def file_context(info: ValidationInfo) -> FileContext:
+    return info.context if isinstance(info.context, FileContext) else FileContext(Path.cwd())
 
 
 def _validate_file(value: object, info: ValidationInfo) -> Path:
     if not isinstance(value, str | Path):
         raise ValueError("this is not a path. Name one file")
-    context = info.context if isinstance(info.context, FileContext) else FileContext(Path.cwd())
-    path = context.named[str(value)] = find_file(str(value), context.folder)
-    return path
+    return file_context(info).find(value if isinstance(value, str) else str(value))
 
 
 UserFile = Annotated[Path, BeforeValidator(_validate_file), WithJsonSchema({"type": "string"})]
 """An existing file, as an absolute path. In YAML, a relative path starts at the YAML file's folder."""
+
+
+def plain_number(text: str) -> str:
+    """A number as Python reads it, from one with a decimal comma or a typeset minus. 1,000 is left to be refused."""
+    number = text.strip().replace("−", "-").replace("–", "-")
+    if re.fullmatch(r"[-+]?\d*,\d+", number) and not re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", number):
+        return number.replace(",", ".")
+    return number
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str | None:
+    """The known word that a mistyped one most likely stands for."""
+    by_folded = {_folded(name): name for name in known}
+    close = difflib.get_close_matches(_folded(word), by_folded, n=1)
+    if not close and len(word) > 2:
+        close = [name for name in by_folded if name.startswith(_folded(word))]
+    return by_folded[close[0]] if close else None
+
+
+def choice_hint(word: str, known: Iterable[str]) -> str:
+    """The fix for a word that is not among the known ones."""
+    names = list(known)
+    close = did_you_mean(word, names)
+    return (f"Did you mean '{close}'? " if close else "") + f"Choose from: {', '.join(names)}."
 
 
 def read_user_bytes(path: Path, *, max_bytes: int = MAX_TEXT_BYTES) -> bytes:

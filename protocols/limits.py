@@ -1,0 +1,12 @@
+"""How large a protocol may be. Each limit is far above real use, and catches a slip before it fills the memory."""
+
+MAX_YAML_BYTES = 500_000
+MAX_NESTING = 30
+MAX_VALUES = 20_000
+"""In one YAML file, with every alias expanded."""
+MAX_EXTENDS = 10
+MAX_TASKS = 100
+MAX_SOUND_S = 3600
+MAX_WAIT_S = 24 * 3600
+MAX_DRAWS = 5_000_000
+"""Random numbers that one task may use. A search for an impossible order ends here."""

@@ -1,0 +1,93 @@
+"""Protocols and rigs, from a name or a path and back to YAML."""
+
+import io
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+
+from ..hardware.rig import Rig
+from ..plan.errors import InputError
+from ..stimuli.user_files import FileContext
+from .catalogue import PROTOCOL_FILE_NAME, builtin_protocols, find_protocol, find_rig
+from .documents import read_document, read_extended
+from .model import FORMAT_VERSION, Protocol, ProtocolFile, Study
+from .reading.validation import raise_all, validate
+from .tasks import load_tasks
+
+
+def _print_notice(notice: str) -> None:
+    print(notice, file=sys.stderr, flush=True)
+
+
+def load_protocol(
+    name_or_path: str | Path, *, announce: Callable[[str], None] = _print_notice, files: FileContext | None = None
+) -> Protocol:
+    """Raises InputError with every problem found.
+
+    `announce` is told before any code of the protocol's own runs, and may raise to prevent that.
+    `files` collects the files that the protocol names.
+    """
+    notices: list[str] = []
+
+    def note(notice: str) -> None:
+        if notice not in notices:
+            notices.append(notice)
+            announce(notice)
+
+    name = str(name_or_path)
+    path = find_protocol(name, Path.cwd())
+    if name in builtin_protocols() and Path(name, PROTOCOL_FILE_NAME).is_file():
+        note(f"'{name}' means the built-in protocol. For the one in that folder, write {name}/{PROTOCOL_FILE_NAME}.")
+    files = files or FileContext(path.parent)
+    problems: list[InputError] = []
+    document = read_extended(path, files, problems)
+    if not document.get("tasks") and any(map(document.get, ("audio", "eeg", "display"))):
+        raise InputError(f"{path} looks like a rig, not a protocol.", "Give a rig with --rig.")
+    written = validate(document, ProtocolFile, files, problems)
+    tasks = load_tasks(document, files, note, problems)
+    raise_all(problems)
+    study = {field: getattr(written, field) for field in Study.model_fields}
+    return Protocol(**study, tasks=tasks, path=path, notices=tuple(notices))
+
+
+def load_rig(name_or_path: str | Path) -> Rig:
+    """Raises InputError with every problem found."""
+    path = find_rig(str(name_or_path))
+    problems: list[InputError] = []
+    document = read_document(path, problems)
+    if document.get("tasks"):
+        raise InputError(f"{path} looks like a protocol, not a rig.", "`earmark list` shows the rigs.")
+    rig = validate(document, Rig, FileContext(path.parent), problems)
+    raise_all(problems)
+    assert rig is not None
+    return rig
+
+
+def dump_protocol(protocol: Protocol) -> str:
+    """YAML that loads to the same protocol from any folder, with every default written out."""
+    tasks = [
+        {
+            "label": task.label,
+            "paradigm": task.reference,
+            "settings": task.settings.model_dump(mode="json", by_alias=True),
+        }
+        for task in protocol.tasks
+    ]
+    return _to_yaml(protocol.model_dump(mode="json", include=set(Study.model_fields)) | {"tasks": tasks})
+
+
+def dump_rig(rig: Rig) -> str:
+    return _to_yaml(rig.model_dump(mode="json", by_alias=True))
+
+
+def _to_yaml(settings: dict[str, Any]) -> str:
+    yaml = YAML(typ="safe", pure=True)
+    yaml.width = sys.maxsize
+    yaml.default_flow_style = False
+    yaml.representer.sort_base_mapping_type_on_output = False
+    text = io.StringIO()
+    yaml.dump({"format_version": FORMAT_VERSION} | settings, text)
+    return text.getvalue()

@@ -1,0 +1,93 @@
+"""A protocol: what the experiment is."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Field, InstanceOf
+
+from ..hardware.simulated.settings import Headset
+from ..paradigms.base import Paradigm
+from ..plan import InputError, Settings
+from ..plan.labels import clean_label
+from ..plan.wording import Keys, Wording
+from .limits import MAX_TASKS
+from .participant import ParticipantFields
+from .reading.nodes import Place
+
+FORMAT_VERSION = 1
+
+
+def _task_label(text: str) -> str:
+    try:
+        return clean_label("task", text)
+    except InputError as error:
+        raise ValueError(str(error)) from None
+
+
+def _protocol_name(text: str) -> str:
+    if not re.fullmatch(r"\w[\w .+-]{0,79}", text.strip()):
+        raise ValueError(f"'{text}' cannot be a name. Use up to 80 letters, digits and hyphens; prose goes in `title`")
+    return text.strip()
+
+
+class TaskEntry(Settings):
+    """One task as it is written."""
+
+    label: Annotated[str, AfterValidator(_task_label)]
+    """The BIDS task: letters and digits."""
+    paradigm: str
+    """A name from `earmark list`, or a Python file beside the protocol."""
+    settings: dict[str, Any] = Field(default_factory=dict)
+    """The paradigm's settings."""
+    skip: bool = False
+    """Leave this task out, as when it comes from an extended protocol."""
+
+
+class Study(Settings):
+    """All of a protocol but its tasks."""
+
+    name: Annotated[str, AfterValidator(_protocol_name)]
+    """With the subject and the session, it decides the seed."""
+    title: str = ""
+    """One line that says what the study is."""
+    references: tuple[str, ...] = ()
+    """Papers to cite in the dataset."""
+    headset: Headset = Headset()
+    ceiling_dba: float = Field(default=85, ge=30, le=100)
+    """No sound may be louder than this."""
+    wording: Wording = Wording()
+    """The texts that every paradigm shares."""
+    keys: Keys = Keys()
+    """The keys that every paradigm shares."""
+    participant: ParticipantFields = Field(default_factory=dict)
+    """What is asked about each participant. age, sex and handedness need no description."""
+
+
+class ProtocolFile(Study):
+    """An Earmark protocol."""
+
+    format_version: int = FORMAT_VERSION
+    extends: str | None = None
+    """A built-in protocol or a file, whose settings this one changes."""
+    tasks: tuple[TaskEntry, ...] = Field(min_length=1, max_length=MAX_TASKS)
+    """Run in this order."""
+
+
+class ProtocolTask(Settings):
+    label: str
+    paradigm: str
+    """The paradigm's own name."""
+    settings: InstanceOf[Settings]
+    definition: InstanceOf[Paradigm[Any]]
+    reference: str
+    """What loads the paradigm again: its name, or the path of its file."""
+    is_builtin: bool
+    place: InstanceOf[Place]
+
+
+class Protocol(Study):
+    tasks: tuple[ProtocolTask, ...]
+    path: Path
+    notices: tuple[str, ...] = ()
+    """What was announced while it was loaded."""

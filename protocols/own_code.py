@@ -1,0 +1,72 @@
+"""Paradigms that are not Earmark's: a Python file beside a protocol, or an installed package."""
+
+import hashlib
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ..paradigms.base import Paradigm
+from ..plan import InputError, Settings
+from ..stimuli.user_files import read_user_text
+
+
+def paradigm_from_file(path: Path) -> Paradigm[Any]:
+    """Run the file, and take its PARADIGM."""
+    source = read_user_text(path)
+    # Named by content: a source class's module is part of its sounds' cache key, so edited code renders anew.
+    module = ModuleType(f"earmark_paradigm_{hashlib.sha256(source.encode()).hexdigest()[:16]}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    with guarded(f"The paradigm {path.name}"):
+        exec(compile(source, str(path), "exec"), vars(module))
+    return as_paradigm(module, str(path))
+
+
+def as_paradigm(offered: object, origin: str) -> Paradigm[Any]:
+    paradigm = getattr(offered, "PARADIGM", offered)
+    if not isinstance(paradigm, Paradigm):
+        raise InputError(
+            f"{origin} offers no paradigm.", "End it with `PARADIGM = Paradigm(name, summary, settings, build)`."
+        )
+    if not (isinstance(paradigm.settings, type) and issubclass(paradigm.settings, Settings)):
+        raise InputError(f"The settings of {origin} are not a class of settings.", "Subclass earmark.plan.Settings.")
+    if not (isinstance(paradigm.name, str) and isinstance(paradigm.summary, str) and paradigm.name):
+        raise InputError(f"The paradigm of {origin} lacks a name or a summary.", "Give both as text.")
+    return paradigm
+
+
+@contextmanager
+def guarded(what: str) -> Iterator[None]:
+    """Report a crash in other people's code by its line, and keep what it prints out of a command's result."""
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{what} failed{_where(error)} with {_said(error)}.", "Mend its code.") from error
+
+
+def _said(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error.msg if isinstance(error, SyntaxError) else error}"
+
+
+def _where(error: BaseException) -> str:
+    if isinstance(error, SyntaxError):
+        return f" in {error.filename}, line {error.lineno},"
+    calls = traceback.walk_tb(error.__traceback__)
+    foreign = [
+        call
+        for call in calls
+        if not call[0].f_globals.get("__name__", "").startswith(("earmark.", "contextlib", "pydantic"))
+    ]
+    if not foreign:
+        return ""
+    # The deepest call in the first foreign file is the author's own line; deeper ones are their libraries'.
+    file = foreign[0][0].f_code.co_filename
+    line = [line for frame, line in foreign if frame.f_code.co_filename == file][-1]
+    return f" in {file}, line {line},"

@@ -1,0 +1,47 @@
+"""The plan as a table with one row per trial."""
+
+import re
+from pathlib import Path
+
+from ..plan.errors import InputError
+from ..plan.sound import Cell
+from ..plan.structure import Plan
+from ..stimuli.atomic import write_text
+
+_FIXED_COLUMNS = ("task", "block", "trial", "condition", "target")
+_NUMBER = re.compile(r"[-+]\d+(\.\d*)?(e[-+]?\d+)?")
+
+
+def plan_rows(plan: Plan) -> list[dict[str, Cell]]:
+    """Every row has every column: the fixed ones, then the paradigms' own."""
+    rows: list[dict[str, Cell]] = [
+        dict(zip(_FIXED_COLUMNS, (task.label, block.number, trial.number, trial.condition, trial.target), strict=True))
+        | dict(trial.columns)
+        for task, block in plan.blocks()
+        for trial in block.trials
+    ]
+    empty: dict[str, Cell] = dict.fromkeys(column for row in rows for column in row)
+    return [empty | row for row in rows]
+
+
+def write_plan_table(plan: Plan, path: Path) -> None:
+    rows = plan_rows(plan)
+    lines = ["\t".join(rows[0]), *("\t".join(map(_cell_text, row.values())) for row in rows)]
+    try:
+        write_text(path, "\n".join(lines) + "\n")
+    except OSError as error:
+        raise InputError(
+            f"The plan cannot be written to {path} ({error.strerror}).",
+            "Name a file in a folder that you may write to, and close it in other programs.",
+        ) from None
+
+
+def _cell_text(cell: Cell) -> str:
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    text = "" if cell is None else " ".join(str(cell).split())
+    if text.startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text):
+        text = f"'{text}"  # or a spreadsheet would run it as a formula
+    if text.startswith('"'):
+        text = '"' + text.replace('"', '""') + '"'
+    return text or "n/a"

@@ -1,0 +1,135 @@
+"""From a protocol to the plan of one session."""
+
+import hashlib
+import random
+import re
+from collections.abc import Iterator
+from contextlib import nullcontext
+from dataclasses import fields, is_dataclass, replace
+from pathlib import Path
+
+from ..paradigms.base import Context
+from ..plan import Block, InputError, Sound
+from ..plan.labels import clean_label
+from ..plan.structure import Plan, Task
+from .limits import MAX_DRAWS
+from .model import Protocol, ProtocolTask
+from .own_code import guarded
+from .reading.validation import each_problem, raise_all
+from .sanity import check_blocks
+
+DEFAULT_RATE = 48000
+# Divisible by every number up to 16, so that subject 00 comes just before 01 in any counterbalancing cycle.
+_SUBJECT_CYCLE = 720720
+
+
+def build_plan(
+    protocol: Protocol, *, subject: str, session: str | None = None, seed: int | None = None, rate: int = DEFAULT_RATE
+) -> Plan:
+    """The whole plan, numbered. Raises InputError with the problems of every task."""
+    subject = clean_label("subject", subject)
+    session = None if session is None else clean_label("session", session)
+    if seed is None:
+        seed = _stable_number(protocol.name, subject, session or "")
+    tasks, problems = [], []
+    for task in protocol.tasks:
+        try:
+            tasks.append(_build_task(task, seed, rate, _subject_index(subject)))
+        except InputError as error:
+            problems += [task.place.problem(f"task {task.label}: {e.cause}", e.fix) for e in each_problem(error)]
+    raise_all(problems)
+    return Plan(protocol.name, seed, rate, tuple(tasks))
+
+
+def _stable_number(*words: str) -> int:
+    """Below 2³¹, and the same in every process, unlike `hash`."""
+    return int.from_bytes(hashlib.sha256("\n".join(words).encode()).digest()[:4]) >> 1
+
+
+def _subject_index(subject: str) -> int:
+    numbers = re.findall(r"\d+", subject)
+    return (int(numbers[-1]) - 1 if numbers else _stable_number(subject)) % _SUBJECT_CYCLE
+
+
+def _build_task(task: ProtocolTask, seed: int, rate: int, subject_index: int) -> Task:
+    paradigm = task.definition
+
+    def build() -> tuple[Block, ...]:
+        # Seeded by label, so that adding or changing another task leaves this one as it was.
+        context = Context(_MeteredRandom(f"{seed} {task.label}"), rate, subject_index)
+        blocks = paradigm.build(task.settings, context)
+        return _numbered(check_blocks(blocks, paradigm.columns, rate))
+
+    with nullcontext() if task.is_builtin else guarded(f"The paradigm {paradigm.name}"):
+        blocks = build()
+        if not task.is_builtin and _digest(blocks) != _digest(build()):
+            raise InputError(
+                f"The paradigm {paradigm.name} gives another plan each time, so a session could not be resumed.",
+                "Draw every random number from context.rng, and keep no state between calls.",
+            )
+        warnings = paradigm.warnings(task.settings) if paradigm.warnings else ()
+        warnings = (warnings,) if isinstance(warnings, str) else tuple(map(str, warnings))
+    return Task(task.label, paradigm.name, blocks, paradigm.summary, dict(paradigm.columns), warnings)
+
+
+def _numbered(blocks: tuple[Block, ...]) -> tuple[Block, ...]:
+    return tuple(
+        replace(block, number=number, trials=tuple(replace(trial, number=n) for n, trial in enumerate(block.trials, 1)))
+        for number, block in enumerate(blocks, 1)
+    )
+
+
+class _MeteredRandom(random.Random):
+    """Draws what random.Random draws, but ends a search that would never end."""
+
+    _draws = 0
+
+    def random(self) -> float:
+        self._count()
+        return super().random()
+
+    def getrandbits(self, k: int, /) -> int:
+        self._count()
+        return super().getrandbits(k)
+
+    def _count(self) -> None:
+        self._draws += 1
+        if self._draws > MAX_DRAWS:
+            raise InputError(
+                f"The design passes the limit of {MAX_DRAWS:,} random draws: it is far too large, or cannot be met.",
+                "Check its counts, and loosen its constraints.",
+            )
+
+
+def plan_digest(plan: Plan) -> str:
+    """Changes with anything that the participant would meet, and not with where the files are."""
+    return _digest([(task.label, task.blocks) for task in plan.tasks])
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256("\n".join(_words(value, {})).encode(errors="replace")).hexdigest()
+
+
+def _words(value: object, sounds: dict[int, str]) -> Iterator[str]:
+    if isinstance(value, Sound):
+        if id(value) not in sounds:
+            sounds[id(value)] = _sound_digest(value)
+        yield sounds[id(value)]
+    elif is_dataclass(value):
+        yield type(value).__name__
+        for field in fields(value):
+            yield from _words(getattr(value, field.name), sounds)
+    elif isinstance(value, tuple | list):
+        yield f"{len(value)} items"
+        for item in value:
+            yield from _words(item, sounds)
+    elif isinstance(value, Path):
+        yield hashlib.sha256(value.read_bytes()).hexdigest()
+    else:
+        yield repr(value)
+
+
+def _sound_digest(sound: Sound) -> str:
+    from ..stimuli.rendering import sound_key
+
+    return _digest((sound_key(sound), sound.name, sound.trial_type, sound.columns, repr(sound.events)))

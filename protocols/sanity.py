@@ -1,0 +1,222 @@
+"""Checks what a paradigm returned, so that its mistakes surface now and not with a participant in the chair."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import is_dataclass
+from itertools import takewhile
+from typing import Any, get_args
+
+from ..paradigms.columns import FIXED_COLUMNS, is_column_name
+from ..plan import (
+    PRACTICE,
+    AskChoice,
+    AskNumber,
+    Block,
+    Break,
+    Confirm,
+    Criterion,
+    Feedback,
+    InputError,
+    Option,
+    Play,
+    Show,
+    Sound,
+    SoundEvent,
+    Step,
+    Stream,
+    Trial,
+    View,
+    Wait,
+)
+from ..plan.steps import Symbol
+from .limits import MAX_SOUND_S, MAX_WAIT_S
+
+_MEND = "Mend the paradigm's code."
+
+
+def check_blocks(returned: object, columns: Mapping[str, str], rate: int) -> tuple[Block, ...]:
+    """The blocks, or an InputError that names the first fault and the trial it lies in."""
+    if not isinstance(returned, Iterable):
+        raise InputError(f"The paradigm's build returned {_kind(returned)}.", "Return a list of Block.")
+    for name, meaning in columns.items():
+        _need(
+            is_column_name(name) and isinstance(meaning, str),
+            f"The column {name!r} needs a one-word name and a meaning",
+        )
+        _need(
+            name.lower() not in FIXED_COLUMNS, f"The column '{name}' is one of Earmark's own", "Give it another name."
+        )
+    blocks = tuple(returned)
+    _sequence_of(blocks, Block, "The paradigm's result", at_least=1)
+    checker = _Checker(columns, rate)
+    for number, block in enumerate(blocks, 1):
+        checker.block(block, number)
+    return blocks
+
+
+class _Checker:
+    def __init__(self, columns: Mapping[str, str], rate: int) -> None:
+        self._columns = columns
+        self._rate = rate
+        self._seen_sounds: set[int] = set()
+
+    def block(self, block: Block, number: int) -> None:
+        where = f"Block {number}"
+        try:
+            _sequence_of(block.trials, Trial, "`trials`", at_least=1)
+            self._steps(block.intro, "`intro`", at_least=0)
+            _need(isinstance(block.break_after, Break | None), "`break_after` is not a Break")
+            self._steps([block.break_after] if block.break_after else [], "`break_after`", at_least=0)
+            for trial_number, trial in enumerate(block.trials, 1):
+                where = f"Block {number}, trial {trial_number}"
+                self._trial(trial)
+            where = f"Block {number}"
+            _criterion(block)
+        except InputError as error:
+            raise InputError(f"{where}: {error.cause}", error.fix) from None
+
+    def _trial(self, trial: Trial) -> None:
+        _word(trial.condition, "`condition`")
+        _word(trial.target, "`target`", optional=True)
+        self._cells(trial.columns)
+        self._steps(trial.steps, "`steps`", at_least=1)
+
+    def _steps(self, steps: Any, what: str, *, at_least: int) -> None:
+        _sequence_of(steps, Step, what, at_least=at_least)
+        has_answer = False
+        for step in steps:
+            if isinstance(step, Play):
+                self._play(step)
+            else:
+                _silent_step(step)
+            has_answer = has_answer or _is_scored(step)
+            _need(has_answer or not isinstance(step, Feedback), "Feedback follows no question with an expected answer")
+
+    def _play(self, play: Play) -> None:
+        _sequence_of(play.sounds, Sound, "Play's `sounds`", at_least=1)
+        _samples(play.gap_samples, "`gap_samples`", least=0)
+        for sound in play.sounds:
+            if id(sound) not in self._seen_sounds:
+                self._seen_sounds.add(id(sound))
+                self._sound(sound)
+        _need(
+            play.seconds <= MAX_SOUND_S,
+            f"the sound {play.sounds[0].name} lasts {play.seconds:.0f} s, and the limit is {MAX_SOUND_S} s",
+            "Shorten it, or split it over several trials.",
+        )
+
+    def _sound(self, sound: Sound) -> None:
+        _word(sound.name, "a sound's `name`")
+        _word(sound.trial_type, "a sound's `trial_type`")
+        _need(sound.rate == self._rate, f"the sound {sound.name} has the rate {sound.rate!r}", "Use context.rate.")
+        _samples(sound.n_samples, f"`n_samples` of {sound.name}", least=1)
+        self._cells(sound.columns)
+        _sequence_of(sound.streams, Stream, f"`streams` of {sound.name}", at_least=1)
+        for stream in sound.streams:
+            _word(stream.name, "a stream's `name`")
+            _need(
+                is_dataclass(stream.source) and hasattr(stream.source, "render"),
+                f"the source of the stream {stream.name} is {_kind(stream.source)}",
+                "Use one from earmark.stimuli, or a frozen dataclass with a method render(rate).",
+            )
+        names = {stream.name for stream in sound.streams}
+        _need(len(names) == len(sound.streams), f"two streams of {sound.name} share a name")
+        _sequence_of(sound.events, SoundEvent, f"`events` of {sound.name}", at_least=0)
+        for event in sound.events:
+            self._event(event, sound, names)
+
+    def _event(self, event: SoundEvent, sound: Sound, streams: set[str]) -> None:
+        _word(event.trial_type, "an event's `trial_type`")
+        _samples(event.start_sample, "an event's `start_sample`", least=0)
+        _samples(event.n_samples, "an event's `n_samples`", least=0)
+        _need(event.start_sample < sound.n_samples, f"a {event.trial_type} event starts after {sound.name} has ended")
+        _need(
+            event.stream is None or event.stream in streams,
+            f"{sound.name} has no stream {event.stream!r} for its event",
+        )
+        self._cells(event.columns)
+
+    def _cells(self, cells: Any) -> None:
+        _need(isinstance(cells, Mapping), "`columns` is not a dict")
+        for name, cell in cells.items():
+            _need(name in self._columns, f"the column {name!r} is not described", "Add it to the Paradigm's `columns`.")
+            _need(
+                cell is None or isinstance(cell, str | int) or (isinstance(cell, float) and math.isfinite(cell)),
+                f"the column {name} holds {_kind(cell)}",
+                "Use text, a finite int or float, a bool, or None.",
+            )
+
+
+def _silent_step(step: Step) -> None:
+    if isinstance(step, Show):
+        _need(isinstance(step.view, View) and isinstance(step.view.text, str), "Show takes a View of some text")
+        _need(step.view.symbol in (None, *get_args(Symbol)), f"a symbol is one of {', '.join(get_args(Symbol))}")
+    if isinstance(step, Show | Wait):
+        _word(step.trial_type, "`trial_type`", optional=True)
+    if isinstance(step, Wait | Feedback | Break):
+        is_time = isinstance(step.seconds, int | float) and 0 <= step.seconds <= MAX_WAIT_S
+        _need(is_time, f"a {type(step).__name__} lasts {step.seconds!r} s", f"The limit is 0 to {MAX_WAIT_S} s.")
+    if isinstance(step, Confirm | Break | AskNumber | AskChoice):
+        _need(isinstance(step.text, str), f"the text of a {type(step).__name__} is {_kind(step.text)}")
+    if isinstance(step, AskNumber):
+        is_typable = step.expected is None or (isinstance(step.expected, int) and step.expected >= 0)
+        _need(is_typable, f"AskNumber expects {step.expected!r}, which is not a whole number that can be typed")
+    if isinstance(step, AskChoice):
+        _choice(step)
+
+
+def _choice(question: AskChoice) -> None:
+    _sequence_of(question.options, Option, "`options`", at_least=1)
+    for option in question.options:
+        _word(option.value, "an option's `value`")
+        _word(option.label, "an option's `label`")
+        _word(option.key, "an option's `key`", optional=True)
+    values = [option.value for option in question.options]
+    keys = [option.key for option in question.options if option.key]
+    _need(len(set(values)) == len(values) and len(set(keys)) == len(keys), "two options share a value or a key")
+    _need(question.expected in (None, *values), f"the expected answer {question.expected!r} is not among {values}")
+
+
+def _is_scored(step: Step) -> bool:
+    return isinstance(step, AskNumber | AskChoice) and step.expected is not None
+
+
+def _criterion(block: Block) -> None:
+    if (criterion := block.criterion) is None:
+        return
+    is_sound = isinstance(criterion, Criterion) and 0 < criterion.correct <= 1 and criterion.max_rounds >= 1
+    _need(is_sound, "a Criterion needs a share above 0 and up to 1, and at least one round")
+    opening = takewhile(lambda trial: trial.condition == PRACTICE, block.trials)
+    _need(
+        any(_is_scored(step) for trial in opening for step in trial.steps),
+        "it has a criterion, but does not open with practice trials that have an expected answer",
+    )
+
+
+def _sequence_of(items: Any, kind: Any, what: str, *, at_least: int) -> None:
+    name = getattr(kind, "__name__", "step")
+    if not isinstance(items, tuple | list):
+        raise InputError(f"{what} is {_kind(items)}, not a tuple.", f"A tuple of one {name} needs its comma: (x,).")
+    _need(len(items) >= at_least, f"{what} has no {name}", "Check the counts among the settings.")
+    for item in items:
+        if not isinstance(item, kind):
+            raise InputError(f"{what} holds {_kind(item)} where a {name} belongs.", _MEND)
+
+
+def _samples(value: object, what: str, *, least: int) -> None:
+    if not (isinstance(value, int) and value >= least):
+        raise InputError(f"{what} is {value!r}.", f"Give an int of {least} or more, as context.samples(seconds) does.")
+
+
+def _word(value: object, what: str, *, optional: bool = False) -> None:
+    if not ((optional and value is None) or (isinstance(value, str) and value.strip())):
+        raise InputError(f"{what} is {value!r}.", "Give it some text.")
+
+
+def _need(holds: bool, cause: str, fix: str = _MEND) -> None:
+    if not holds:
+        raise InputError(f"{cause}.", fix)
+
+
+def _kind(value: object) -> str:
+    return repr(value) if value is None or isinstance(value, float) else f"a value of type {type(value).__name__}"
