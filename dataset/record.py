@@ -136,6 +136,18 @@ class Pulse(_Entry):
     left: float | None
 
 
+class Mix(_Entry):
+    """One move of the live mixer. `time` is when it begins to be heard."""
+
+    kind: Literal["mix"] = "mix"
+    weights: dict[str, float]
+    """By stream, in the model's order, after these decisions."""
+    decisions: str
+    """One digit per EEG sample: the index of the stream that it favoured. Empty when the mix eased back to equal."""
+    first_stamp: float | None = None
+    """The raw stamp of the first of those samples."""
+
+
 class Remark(_Entry):
     """Something that the operator did or was told. For `bad_channel`, `text` is the channel's name."""
 
@@ -147,6 +159,6 @@ class Remark(_Entry):
 
 
 Entry = Annotated[
-    JournalStart | RunStart | RunEnd | TrialStart | TrialEnd | Event | TimingFault | Pulse | Remark,
+    JournalStart | RunStart | RunEnd | TrialStart | TrialEnd | Event | TimingFault | Pulse | Mix | Remark,
     Field(discriminator="kind"),
 ]

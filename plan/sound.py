@@ -7,6 +7,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from .budget import count_one
+
 Audio = NDArray[np.float32]
 """Samples × channels, full scale at 1."""
 
@@ -37,6 +39,9 @@ class SoundEvent:
     stream: str | None = None
     n_samples: int = 0
     columns: Mapping[str, Cell] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        count_one("events")
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
+from .budget import count_one
 from .sound import Cell, Sound
 from .steps import Break, Play, Step, expected_seconds
 
@@ -20,6 +21,9 @@ class Trial:
     columns: Mapping[str, Cell] = field(default_factory=dict)
     number: int = 0
     """Counted from 1 within the block; set when the plan is put together."""
+
+    def __post_init__(self) -> None:
+        count_one("trials")
 
     @property
     def seconds(self) -> float:
@@ -44,6 +48,9 @@ class Block:
     criterion: Criterion | None = None
     number: int = 0
     """Counted from 1 within the task; set when the plan is put together."""
+
+    def __post_init__(self) -> None:
+        count_one("blocks")
 
     def steps(self) -> Iterator[Step]:
         yield from self.intro

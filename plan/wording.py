@@ -29,3 +29,10 @@ class Keys(Settings):
     """Hand in a typed number."""
     erase: tuple[str, ...] = ("backspace",)
     """Take back a digit."""
+
+
+def fill(template: str, **values: object) -> str:
+    """Put values in for {names}. Other braces are the writer's own text, and stay."""
+    for name, value in values.items():
+        template = template.replace(f"{{{name}}}", str(value))
+    return template
