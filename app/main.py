@@ -1,11 +1,13 @@
 """The `earmark` command."""
 
+import errno
 import importlib.util
+import io
 import sys
 
 import typer
 
-from .output import notify, report
+from .output import keep_stdout_for_the_result, notify, report
 
 # Each module of `commands` has one function, `command`. They are listed in the order of --help.
 _COMMANDS = {
@@ -48,14 +50,35 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    as_json = "--json" in sys.argv and "--help" not in sys.argv
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows code page must not turn a µ or an é into a crash
+            stream.reconfigure(errors="backslashreplace")
+    if as_json:
+        keep_stdout_for_the_result()
     try:
-        build_app()(prog_name="earmark")
+        # Scripts get their usage errors as JSON too, so those must reach us.
+        sys.exit(build_app()(prog_name="earmark", standalone_mode=not as_json))
     except Exception as error:
-        from ..plan.errors import EarmarkError, InputError
+        message, status = _explain(error)
+        notify(f"Error: {message}")
+        if as_json:
+            report({"error": message}, "", as_json=True)
+        sys.exit(status)
 
-        if not isinstance(error, EarmarkError):
-            raise
-        notify(f"Error: {error}")
-        if "--json" in sys.argv:
-            report({"error": str(error)}, "", as_json=True)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+
+def _explain(error: Exception) -> tuple[str, int]:
+    """The message and the exit status. What is left is a bug in Earmark, and keeps its traceback."""
+    from ..plan.errors import EarmarkError, InputError
+
+    if isinstance(error, EarmarkError):
+        return str(error), 2 if isinstance(error, InputError) else 1
+    if isinstance(error, typer.TyperException):
+        return error.format_message(), 2
+    if isinstance(error, typer.Abort):
+        return "Stopped.", 1
+    if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+        return "The disk is full. Free some space and try again.", 1
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename} cannot be used: {error.strerror}. Check the path and its permissions.", 2
+    raise error

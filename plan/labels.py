@@ -18,3 +18,14 @@ def clean_label(kind: str, text: str) -> str:
         f"'{text}' cannot be a {kind} label.",
         f"Use up to {_MAX_LENGTH} letters (A-Z) and digits and nothing else, such as {suggestion}.",
     )
+
+
+def following_labels(first: str, count: int) -> list[str]:
+    """`count` subject labels from `first` on: 08, 09, 10, or p1, p2, p3."""
+    label = clean_label("subject", first)
+    if count == 1:
+        return [label]
+    match = re.fullmatch(r"(.*?)(\d+)", label)
+    if not match:
+        raise InputError(f"Subjects cannot be counted on from '{first}'.", "Give a label that ends in a number.")
+    return [f"{match[1]}{int(match[2]) + index:0{len(match[2])}}" for index in range(count)]

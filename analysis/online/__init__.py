@@ -1,0 +1,1 @@
+"""The closed loop: a stored model, and decisions on live EEG."""

@@ -1,0 +1,103 @@
+"""What `run`, `pilot` and `demo` share: conduct sessions for an operator, then write and tell the result."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from ..plan.errors import InputError
+from ..session.conduct import Outcome, run_session
+from ..session.link import open_link
+from ..session.operator import Command, Operator, Status
+from ..session.request import Request
+from .output import notify, report
+from .terminal.status import open_terminal
+
+
+@dataclass
+class _Remembering:
+    """Passes the status on, and keeps it so that the end can be announced after the report is written."""
+
+    operator: Operator
+    status: Status
+
+    def update(self, status: Status) -> None:
+        self.status = status
+        self.operator.update(status)
+
+    def commands(self) -> list[Command]:
+        return self.operator.commands()
+
+    def announce(self, **changes: Any) -> None:
+        self.update(self.status.model_copy(update=changes))
+
+
+def participant_fields(pairs: Sequence[str] | None) -> dict[str, str]:
+    fields: dict[str, str] = {}
+    for pair in pairs or ():
+        name, equals, value = map(str.strip, pair.partition("="))
+        if not equals or name in fields:
+            cause = "is given twice" if equals else "has no ="
+            raise InputError(f"--participant {name} {cause}.", "Give each field once, as in --participant age=31.")
+        fields[name] = value
+    return fields
+
+
+def conduct(requests: Callable[[], Iterable[Request]], *, link: Path | None, as_json: bool) -> None:
+    """`requests` is called once the operator listens, so that a console also learns of a faulty protocol."""
+    results: list[dict[str, Any]] = []
+    with open_link(link) if link else open_terminal() as operator:
+        for request in requests():
+            results.append(_conduct_one(request, _Remembering(operator, Status())))
+            if results[-1]["status"] != "finished":
+                break
+    text = "\n".join(line for result in results for line in _lines(result))
+    report(results[-1] | {"sessions": results}, text, as_json=as_json)
+    if results[-1]["status"] != "finished":
+        notify(f"Error: {results[-1]['message']}")
+        raise typer.Exit(1)
+
+
+def _conduct_one(request: Request, operator: _Remembering) -> dict[str, Any]:
+    outcome = run_session(request, operator)
+    operator.announce(phase="saving", message="Writing the report.")
+    reports, problems = _write_reports(outcome)
+    operator.announce(phase=outcome.ending, message=outcome.message, alarms=(*operator.status.alarms, *problems))
+    return {
+        "status": outcome.ending,
+        "message": outcome.message,
+        "out": str(outcome.root),
+        "subject": outcome.subjects[0],
+        "session": outcome.session,
+        "seed": outcome.seed,
+        "warnings": operator.status.warnings,
+        "alarms": operator.status.alarms,
+        "reports": reports,
+    }
+
+
+def _write_reports(outcome: Outcome) -> tuple[list[dict[str, Any]], list[str]]:
+    try:
+        from ..analysis.report import write_report
+
+        found = (write_report(outcome.root, subject=subject, session=outcome.session) for subject in outcome.subjects)
+        return [each.summary() for reports in found for each in reports], []
+    except Exception as error:
+        # The session's own result must still be told.
+        return [], [f"The report could not be written: {error} Try `earmark report {outcome.root}`."]
+
+
+def _lines(result: dict[str, Any]) -> Iterable[str]:
+    if result["status"] == "finished":
+        yield result["message"]
+    yield f"Dataset: {result['out']}"
+    for summary in result["reports"]:
+        yield from report_lines(summary)
+
+
+def report_lines(summary: dict[str, Any]) -> Iterable[str]:
+    yield f"sub-{summary['subject']}: {summary['headline']}"
+    yield from (f"  - {problem['what']} {problem['fix']}" for problem in summary["problems"])
+    yield f"Report: {summary['path']}"

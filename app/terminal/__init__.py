@@ -1,0 +1,1 @@
+"""The operator's status and controls in a terminal."""

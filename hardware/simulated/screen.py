@@ -1,0 +1,20 @@
+"""A screen that nobody sees and a keyboard that nobody touches."""
+
+from dataclasses import dataclass
+
+from ...plan.steps import Confirm, Question, View
+from ..interfaces import Clock, Press
+
+
+@dataclass(frozen=True)
+class NoWindow:
+    clock: Clock
+
+    def show(self, view: View, *, marked: bool = False) -> float:
+        return self.clock.now()
+
+    def expect(self, prompt: Question | Confirm) -> None:
+        """Only the operator can leave a prompt."""
+
+    def poll(self) -> list[Press]:
+        return []

@@ -1,0 +1,133 @@
+"""Takes a sitting through its blocks: record, run, close the file, write BIDS, break."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ..dataset.export import export_run
+from ..dataset.record import RunEnd, RunStart
+from ..dataset.sittings import Sitting, sounds_folder
+from ..plan.errors import EarmarkError, RunError
+from ..plan.steps import View, expected_seconds
+from ..plan.structure import Block, Task
+from ..stimuli.store import store_sound
+from .asking import Asker
+from .interruptions import Stopped
+from .journal import Journal
+from .preparation import Prepared
+from .runner import Runner
+
+_LEAD_IN_S = 1.0  # EEG before the first event and after the last, for baselines and filters
+_FAREWELL_S = 1.5
+
+
+@dataclass
+class BlockLoop:
+    prepared: Prepared
+    sitting: Sitting
+    journal: Journal
+    runner: Runner
+    asker: Asker
+    problems: list[str] = field(default_factory=list)
+    """What reading the runs back has shown."""
+    unexported: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._watch = self.asker.watch
+        self._clock = self._watch.devices.clock
+        self._last_run = dict(self.prepared.history.last_run)
+
+    def run(self) -> None:
+        """Raises Stopped or RunError, after saving what there is."""
+        blocks = self.prepared.to_do.blocks()
+        seconds_left = self.prepared.to_do.seconds
+        for task, block in blocks:
+            self._announce(task, block, seconds_left)
+            seconds_left -= block.seconds
+            self._record(task, block, max(seconds_left, 0.0))
+            if block.break_after and block is not blocks[-1][1]:
+                break_s = expected_seconds(block.break_after)
+                seconds_left -= break_s
+                self._watch.progress.begin_stretch(self._clock.now(), seconds=break_s, seconds_after=seconds_left)
+                self.asker.take_break(block.break_after)
+        self._watch.devices.screen.show(View(self.asker.wording.finished))
+        with suppress(RunError):  # the data are complete, whatever happens now
+            self._watch.wait_for_time(self._clock.now() + _FAREWELL_S)
+
+    def _announce(self, task: Task, block: Block, seconds_left: float) -> None:
+        whole = next(each for each in self.prepared.plan.tasks if each.label == task.label)
+        last_trial = next(each for each in whole.blocks if each.number == block.number).trials[-1]
+        self._watch.devices.screen.show(View(self.asker.wording.please_wait))
+        self._watch.progress.begin_stretch(self._clock.now(), seconds=0.0, seconds_after=seconds_left)
+        self._watch.progress.set(
+            phase="preparing",
+            message="Starting the recording.",
+            task=task.label,
+            block=block.number,
+            n_blocks=len(whole.blocks),
+            trial=0,
+            n_trials=last_trial.number,
+            seconds_left=seconds_left,
+        )
+
+    def _record(self, task: Task, block: Block, seconds_after: float) -> None:
+        self._watch.while_working(lambda: self._store_sounds(block))
+        self.runner.wait_until_free()
+        run = self._last_run[task.label] = self._last_run.get(task.label, 0) + 1
+        name = f"task-{task.label}_run-{run}.xdf"
+        now = self._clock.now()
+        unix_time = self.journal.unix_time(now)
+        self.journal.write(
+            RunStart(time=now, task=task.label, block=block.number, run=run, xdf=name, unix_time=unix_time)
+        )
+        self.journal.sync()
+        try:
+            self._watch.recording.start(self.sitting.folder / name)
+            self._watch.progress.set(phase="running", message="")
+            for channel in self._watch.progress.status.bad_channels:
+                self._watch.remark("bad_channel", channel)
+            self._watch.wait_for_time(self._clock.now() + _LEAD_IN_S)
+            self.runner.run_block(block, seconds_after=seconds_after)
+            self._watch.wait_for_time(self._clock.now() + _LEAD_IN_S)
+        except BaseException as error:
+            self._save(task.label, run, "stopped" if isinstance(error, Stopped) else "failed")
+            raise
+        self._save(task.label, run, "done")
+
+    def _store_sounds(self, block: Block) -> None:
+        try:
+            for sound in block.sounds():
+                store_sound(sound, sounds_folder(self.sitting.root))
+        except OSError as error:
+            raise RunError(f"The sounds cannot be stored: {error.strerror}.", "Free some disk space.") from error
+
+    def _save(self, task: str, run: int, outcome: Literal["done", "stopped", "failed"]) -> None:
+        """Close the file and export it. Each step is tried even if the one before it failed."""
+        self._watch.progress.set(phase="saving", message=f"Saving run {run} of {task}.")
+        failures: list[EarmarkError] = []
+        for step in (
+            self._watch.recording.stop,
+            self._watch.log_pulses,
+            lambda: self.journal.write(RunEnd(time=self._clock.now(), outcome=outcome)),
+            self.journal.sync,
+            lambda: self._watch.devices.screen.show(View(self.asker.wording.please_wait)),
+            lambda: self._export(task, run),
+        ):
+            try:
+                step()
+            except EarmarkError as failure:
+                failures.append(failure)
+        # On the way out after an error, that error is the one to tell.
+        if failures and outcome == "done":
+            raise failures[0]
+
+    def _export(self, task: str, run: int) -> None:
+        try:
+            found = self._watch.while_working(lambda: export_run(self.sitting, task=task, run=run)).problems
+        except Exception as error:
+            # The record is safe, so no fault in the export may cost the rest of the session.
+            self.unexported.append(f"{task} run {run}")
+            found = (f"it could not be written as BIDS ({error}). Its record is kept; `earmark export` tries again.",)
+        for problem in found:
+            self.problems.append(f"Run {run} of {task}: {problem}")
+            self._watch.alarm(self.problems[-1])

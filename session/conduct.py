@@ -1,0 +1,131 @@
+"""One session, from a request to its dataset."""
+
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from ..dataset.export import export_run
+from ..dataset.record import RunStart
+from ..dataset.sittings import Sitting
+from ..hardware.presentation.settings import SIMULATED
+from ..plan.errors import RunError
+from .asking import Asker
+from .blocks import BlockLoop
+from .channel_alarm import ChannelAlarm
+from .events import EventLog
+from .interruptions import Stopped, StopSignals, catch_stop_signals
+from .journal import Journal, open_journal
+from .manifest import begin_sitting
+from .mixing import make_steering
+from .operator import Operator
+from .playing import Player
+from .preparation import Prepared, prepare
+from .progress import Progress
+from .request import Request
+from .resume import running
+from .runner import Runner
+from .setup import Setup, first_layout, set_up
+from .watch import Watch
+
+Ending = Literal["finished", "stopped", "failed"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    ending: Ending
+    message: str
+    root: Path
+    subjects: tuple[str, ...]
+    session: str | None
+    seed: int
+    problems: tuple[str, ...] = ()
+
+
+def run_session(request: Request, operator: Operator) -> Outcome:
+    """Raises EarmarkError for what goes wrong before the recording begins. After that, the outcome says it.
+
+    The operator's last status is `saving`: the caller, who may have more to write, announces the end.
+    """
+    progress = Progress(operator)
+    with catch_stop_signals() as signals:
+        progress.set(message="Making the plan.")
+        prepared = prepare(request)
+        progress.set(seconds_total=prepared.plan.seconds, seconds_left=prepared.to_do.seconds)
+        if prepared.previous:
+            progress.set(message="Saving what the last sitting left.")
+            _export_last_run(prepared.previous, progress)
+            progress.set(bad_channels=tuple(prepared.history.bad_channels))
+        if not prepared.to_do.tasks:
+            return _outcome(prepared, "finished", "Every trial of this session was already finished.")
+        with set_up(prepared, progress) as setup:
+            signals.defer()
+            return _conduct(prepared, setup, progress, signals)
+
+
+def _export_last_run(sitting: Sitting, progress: Progress) -> None:
+    """A crash leaves that one unexported."""
+    runs = [entry for entry in sitting.entries() if isinstance(entry, RunStart)]
+    for run in runs[-1:]:
+        for problem in export_run(sitting, task=run.task, run=run.run).problems:
+            progress.add_warning(f"Run {run.run} of {run.task}, in the last sitting: {problem}")
+
+
+def _conduct(prepared: Prepared, setup: Setup, progress: Progress, signals: StopSignals) -> Outcome:
+    with ExitStack() as stack:
+        try:
+            sitting = begin_sitting(prepared, setup)
+            stack.enter_context(running(sitting))
+            journal = stack.enter_context(open_journal(sitting.journal_path, setup.devices.clock))
+        except OSError as error:
+            raise RunError(
+                f"Nothing can be written in {prepared.request.out}: {error.strerror}.", "Free some disk space."
+            ) from error
+        watch = Watch(setup.devices, setup.recording, progress, write=journal.write, signals=signals)
+        loop = _assemble(prepared, setup, sitting, journal, watch)
+        try:
+            _note_how_it_began(prepared, setup, watch)
+            loop.run()
+        except RunError as error:
+            stopped = isinstance(error, Stopped)
+            with suppress(RunError):
+                watch.remark("stop" if stopped else "alarm", str(error))
+            message = f"{error} What was recorded is kept. To go on, start it again with --resume."
+            return _outcome(prepared, "stopped" if stopped else "failed", message, loop)
+    if loop.unexported:
+        message = f"Every trial was recorded, but BIDS is missing for {', '.join(loop.unexported)}."
+        return _outcome(prepared, "failed", message, loop)
+    return _outcome(prepared, "finished", "The session is complete.", loop)
+
+
+def _assemble(prepared: Prepared, setup: Setup, sitting: Sitting, journal: Journal, watch: Watch) -> BlockLoop:
+    request, rig = prepared.request, prepared.request.rig
+    layout = first_layout(setup.recording)
+    watch.eeg_listeners.append(ChannelAlarm(layout, rig.line_frequency, watch.alarm).listen)
+    events = EventLog(
+        prepared.codes, write=journal.write, mark=setup.recording.mark, first_id=prepared.history.last_id + 1
+    )
+    player = Player(
+        watch,
+        events,
+        gains=setup.levels.gains,
+        tells_headsets=any(eeg and eeg.adapter == SIMULATED for eeg in (rig.eeg, *rig.more_headsets)),
+        steering=make_steering(prepared.to_do, watch, layout, setup.levels.gains, live=not request.fast),
+    )
+    asker = Asker(watch, request.protocol.wording, request.protocol.keys)
+    return BlockLoop(prepared, sitting, journal, Runner(player, asker, sync=journal.sync), asker)
+
+
+def _note_how_it_began(prepared: Prepared, setup: Setup, watch: Watch) -> None:
+    for warning in watch.progress.status.warnings:
+        watch.remark("warning", warning)
+    for fault in setup.overridden:
+        text = f"Started in spite of: {fault} Reason: {prepared.request.override}"
+        watch.remark("override", text)
+        watch.progress.add_warning(text)
+
+
+def _outcome(prepared: Prepared, ending: Ending, message: str, loop: BlockLoop | None = None) -> Outcome:
+    request = prepared.request
+    problems = tuple(loop.problems) if loop else ()
+    return Outcome(ending, message, request.out, request.subjects, request.session, prepared.plan.seed, problems)

@@ -1,0 +1,140 @@
+"""Opens and checks everything that a session needs, before anything plays or is written."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ..dataset.sittings import next_sitting_folder
+from ..hardware.clocks import LslClock, VirtualClock
+from ..hardware.interfaces import Clock, Devices
+from ..hardware.room import open_rig_speaker, open_rig_window, simulated_parts
+from ..hardware.signals import Layout
+from ..hardware.streams.network import configure_lsl
+from ..hardware.triggers.checking import trigger_problems
+from ..hardware.triggers.opening import open_triggers
+from ..plan.errors import InputError, InputProblems, RunError
+from ..stimuli.rendering import render_all
+from .mixing import check_live_mix
+from .preflight import check_disk, check_signal
+from .preparation import Prepared, check_subjects
+from .progress import Progress
+from .recording.interface import Recording
+from .recording.live import open_live_recording
+from .recording.virtual import open_virtual_recording
+from .safety import Levels, playback_levels
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Setup:
+    devices: Devices
+    recording: Recording
+    levels: Levels
+    simulated_parts: tuple[str, ...]
+    overridden: tuple[str, ...]
+    """The faults that the preflight found."""
+
+
+def first_layout(recording: Recording) -> Layout:
+    layout = recording.streams[0].layout
+    assert layout is not None, "a headset's stream always has one"
+    return layout
+
+
+@contextmanager
+def set_up(prepared: Prepared, progress: Progress) -> Iterator[Setup]:
+    request, plan, rig = prepared.request, prepared.to_do, prepared.request.rig
+    if not request.fast:
+        configure_lsl(rig.lsl.scope)
+    clock: Clock = VirtualClock() if request.fast else LslClock()
+    with ExitStack() as stack:
+        progress.set(message="Opening the sound card and the streams.")
+        # Both are tried, so that the operator learns of both at once.
+        problems: list[InputError] = []
+        speaker = _try_to_enter(stack, open_rig_speaker(rig, clock=clock, rate=plan.rate), problems)
+        recording = _try_to_enter(stack, _open_recording(prepared, clock), problems)
+        _refuse(problems)
+        assert speaker and recording
+        progress.set(streams=recording.streams)
+        parts = _simulated_parts(prepared, recording)
+        check_subjects(request, simulated=bool(parts))
+        eeg_rate = first_layout(recording).rate
+        if rig.triggers:
+            _refuse(trigger_problems(plan, prepared.codes, rig.triggers, eeg_rate=eeg_rate))
+        triggers = stack.enter_context(
+            open_triggers(rig.triggers, clock=clock, eeg_rate=eeg_rate, audio_rate=plan.rate)
+        )
+        for warning in check_live_mix(plan, first_layout(recording), request.subject):
+            progress.add_warning(warning)
+
+        render_all(list(plan.sounds()), lambda done, total: progress.set(message=f"Rendering sound {done} of {total}."))
+        levels = playback_levels(prepared.plan, rig, ceiling_dba=request.protocol.ceiling_dba)
+        progress.set(message="Checking the signal and the disk.")
+        overridden = _preflight(prepared, recording, progress)
+        for warning in _warnings(
+            prepared, parts, (*speaker.warnings, *(() if "speaker" in parts else levels.warnings))
+        ):
+            progress.add_warning(warning)
+
+        progress.set(message="Opening the participant's window.")
+        window = open_rig_window(rig, clock=clock, keys=request.protocol.keys, seed=plan.seed)
+        screen, person = stack.enter_context(window)
+        yield Setup(Devices(clock, speaker, screen, person, triggers), recording, levels, parts, overridden)
+
+
+def _open_recording(prepared: Prepared, clock: Clock) -> AbstractContextManager[Recording]:
+    request = prepared.request
+    folder = next_sitting_folder(request.out, request.subject, request.session)
+    if request.fast:
+        return open_virtual_recording(request.rig, subjects=request.subjects, clock=clock, truth_folder=folder)
+    return open_live_recording(request.rig, subjects=request.subjects, truth_folder=folder)
+
+
+def _try_to_enter(stack: ExitStack, manager: AbstractContextManager[T], problems: list[InputError]) -> T | None:
+    try:
+        return stack.enter_context(manager)
+    except InputError as problem:
+        problems.append(problem)
+        return None
+
+
+def _refuse(problems: list[InputError]) -> None:
+    if problems:
+        raise problems[0] if len(problems) == 1 else InputProblems(problems)
+
+
+def _simulated_parts(prepared: Prepared, recording: Recording) -> tuple[str, ...]:
+    parts = simulated_parts(prepared.request.rig)
+    if "headset" not in parts and any(stream.simulated and stream.subject for stream in recording.streams):
+        return ("headset", *parts)
+    return parts
+
+
+def _preflight(prepared: Prepared, recording: Recording, progress: Progress) -> tuple[str, ...]:
+    request = prepared.request
+    checks = [check_disk(request.out, prepared.to_do, recording.streams)]
+    if not request.fast:
+        checks += check_signal(request.rig, recording.streams)
+    for check in checks:
+        if check.level == "warning":
+            progress.add_warning(f"{check.name}: {check.detail} {check.fix}")
+    faults = [check for check in checks if check.level == "fault"]
+    if faults and request.override is None:
+        raise RunError(
+            "The preflight failed.\n" + "".join(f"{check.name}: {check.detail} {check.fix}\n" for check in faults),
+            'Mend that and start again, or start in spite of it with --override "your reason".',
+        )
+    return tuple(f"{check.name}: {check.detail}" for check in faults)
+
+
+def _warnings(prepared: Prepared, parts: tuple[str, ...], of_devices: tuple[str, ...]) -> Iterator[str]:
+    yield from prepared.request.warnings
+    if parts:
+        yield f"Simulated: {', '.join(parts)}. The data will say so."
+    if prepared.request.rig.line_frequency is None:
+        yield "The rig has no line_frequency, so the data will give it as unknown."
+    yield from of_devices
+    for task in prepared.to_do.tasks:
+        yield from task.warnings

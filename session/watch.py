@@ -1,0 +1,142 @@
+"""The runner's tick: while time passes, watch the keys, the operator, the recording and the triggers."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..dataset.record import Entry, Pulse, Remark
+from ..hardware.interfaces import Devices, Press
+from ..plan.errors import RunError
+from .interruptions import Spoiled, Stopped, StopSignals
+from .operator import Action, Command
+from .progress import Progress
+from .recording.interface import Health, Recording
+
+T = TypeVar("T")
+EegListener = Callable[[NDArray[np.float32], NDArray[np.float64]], None]
+
+
+class Watch:
+    def __init__(
+        self,
+        devices: Devices,
+        recording: Recording,
+        progress: Progress,
+        *,
+        write: Callable[[Entry], None],
+        signals: StopSignals,
+    ) -> None:
+        self.devices = devices
+        self.recording = recording
+        self.progress = progress
+        self.write = write
+        self.health = Health()
+        self.in_trial = False
+        """While true, a stalled stream or the operator's `repeat` raises Spoiled."""
+        self.paused = False
+        self.presses: list[Press] = []
+        self.eeg_listeners: list[EegListener] = []
+        self._signals = signals
+        self._asked: set[Action] = set()
+        self._stop_reason: str | None = None
+
+    def wait_until(self, condition: Callable[[], bool], *, deadline: float = math.inf) -> None:
+        """Tick until the condition holds or the deadline comes. Raises Stopped, Spoiled or RunError."""
+        clock = self.devices.clock
+        while True:
+            self._look()
+            self._interrupt_if_needed()
+            if condition() or clock.now() >= deadline:
+                return
+            clock.sleep(min(clock.tick_s, deadline - clock.now()))
+
+    def wait_for_time(self, deadline: float) -> None:
+        self.wait_until(lambda: False, deadline=deadline)
+
+    def while_working(self, work: Callable[[], T]) -> T:
+        """Do slow work to its end while the window and the operator are still served. A stop waits for it."""
+        with ThreadPoolExecutor(max_workers=1) as pool:
+            future = pool.submit(work)
+            while not wait([future], timeout=0.05).done:
+                self._look_at_people()
+            return future.result()
+
+    def was_asked(self, action: Action) -> bool:
+        """Whether the operator has given this command since it was last asked about."""
+        asked = action in self._asked
+        self._asked.discard(action)
+        return asked
+
+    def remark(self, topic: Any, text: str = "") -> None:
+        self.write(Remark(time=self.devices.clock.now(), topic=topic, text=text))
+
+    def alarm(self, text: str) -> None:
+        self.progress.add_alarm(text)
+        self.remark("alarm", text)
+
+    def log_pulses(self) -> None:
+        for pulse in self.devices.triggers.sent():
+            self.write(Pulse(time=pulse.due, code=pulse.code, left=pulse.left))
+
+    def _look(self) -> None:
+        self._look_at_people()
+        self._look_at_recording()
+        self.log_pulses()
+
+    def _look_at_people(self) -> None:
+        for press in self.devices.input.poll():
+            if press.key == "escape":
+                self._stop_reason = "Stopped with Esc."
+            self.presses.append(press)
+        for command in self.progress.operator.commands():
+            self._obey(command)
+        self.progress.refresh(self.devices.clock.now())
+
+    def _look_at_recording(self) -> None:
+        before, self.health = self.health, self.recording.health()
+        for name in self.health.stalled:
+            if name not in before.stalled:
+                self.alarm(f"The stream {name} stopped sending. Check the headset, its battery and its program.")
+        samples, stamps = self.recording.fresh_eeg()
+        for listener in self.eeg_listeners:
+            listener(samples, stamps)
+
+    def _obey(self, command: Command) -> None:
+        if command.action == "stop":
+            self._stop_reason = "Stopped by the operator."
+        elif command.action == "bad_channel":
+            self._mark_bad(command.text.strip())
+        else:
+            self.remark(command.action, command.text)
+            if command.action == "pause":
+                self.paused = True
+                self.progress.set(message="Pausing before the next trial.")
+            elif command.action == "continue" and self.paused:
+                self.paused = False
+                self.progress.set(message="")
+            else:
+                self._asked.add(command.action)
+
+    def _mark_bad(self, typed: str) -> None:
+        layout = self.recording.streams[0].layout if self.recording.streams else None
+        names = {channel.name.casefold(): channel.name for channel in layout.channels} if layout else {}
+        name = names.get(typed.casefold())
+        if name is None:
+            self.alarm(f"No channel is called '{typed}', so none was marked bad. Type its name as the headset has it.")
+        elif name not in self.progress.status.bad_channels:
+            self.remark("bad_channel", name)
+            self.progress.set(bad_channels=(*self.progress.status.bad_channels, name))
+
+    def _interrupt_if_needed(self) -> None:
+        if reason := self._stop_reason or self._signals.reason:
+            raise Stopped(reason)
+        if self.health.failure:
+            raise RunError(self.health.failure)
+        if self.in_trial and self.health.stalled:
+            raise Spoiled(f"the stream {', '.join(self.health.stalled)} stalled")
+        if self.in_trial and self.was_asked("repeat"):
+            raise Spoiled("the operator asked for a repeat")
