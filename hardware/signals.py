@@ -47,6 +47,8 @@ class RecordedStream(Settings):
     subject: str | None = None
     """Whose EEG this is; None for auxiliary and marker streams."""
     layout: Layout | None = None
+    simulated: bool = False
+    """Its header says that it is simulated or replayed."""
 
 
 @dataclass(frozen=True)

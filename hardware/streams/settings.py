@@ -1,9 +1,46 @@
-"""The `lsl`, `eeg` and `auxiliary` sections of a rig."""
+"""The `lsl`, `eeg` and `auxiliary` sections of a rig, and device profiles."""
 
-from typing import Literal
+import re
+from typing import Annotated, Literal, Self
 
-from ...plan.settings import Settings
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from ...plan.settings import Settings, SignedSeconds
+from ...stimuli.user_files import UserFile
 from ..simulated.settings import SimulationSettings
+from .header import Header
+from .vocabulary import CHANNEL_TYPES, channel_type, microvolts_per
+
+
+def _known_type(text: str) -> str:
+    if known := channel_type(text):
+        return known
+    raise ValueError(f"'{text}' is not a channel type. Use one of {', '.join(CHANNEL_TYPES)}")
+
+
+def _voltage_unit(text: str) -> str:
+    if microvolts_per(text) is None:
+        raise ValueError(f"'{text}' is not a unit of voltage. Use V, mV, uV or nV, and `scale` for raw counts")
+    return text
+
+
+def _not_zero(scale: float) -> float:
+    if not scale:
+        raise ValueError("a scale of 0 would erase the signal. Give the size of one count")
+    return scale
+
+
+def _any_base(value: object) -> object:
+    return int(value, 0) if isinstance(value, str) and value.lower().startswith(("0x", "0b")) else value
+
+
+_Label = Annotated[str, Field(min_length=1)]
+_Scale = Annotated[float, AfterValidator(_not_zero)]
+
+
+def fits(pattern: str, text: str) -> bool:
+    """Whether the text equals the pattern, in which * stands for anything. Letter case does not count."""
+    return bool(re.fullmatch(".*".join(map(re.escape, pattern.strip().split("*"))), text.strip(), re.IGNORECASE))
 
 
 class LslSettings(Settings):
@@ -12,17 +49,102 @@ class LslSettings(Settings):
 
 
 class StreamQuery(Settings):
+    """Which LSL stream is meant, as `earmark doctor` lists it. In each value, * stands for anything."""
+
     name: str | None = None
     type: str | None = None
     source_id: str | None = None
     hostname: str | None = None
+    """The computer that sends it."""
+
+    def matches(self, header: Header) -> bool:
+        return all(fits(pattern, getattr(header, key)) for key, pattern in self if pattern is not None)
+
+    def __str__(self) -> str:
+        return " and ".join(f"{key} {pattern!r}" for key, pattern in self if pattern is not None) or "any name"
 
 
-class EegSettings(Settings):
-    adapter: str = "lsl"
-    """lsl, brainflow, replay or simulated."""
+class ChannelFix(Settings):
+    """What a channel really is. A bare word is its type."""
+
+    name: _Label | None = None
+    type: Annotated[str, AfterValidator(_known_type)] | None = None
+    """A BIDS channel type, such as EEG, EOG, ECG, TRIG, AUDIO or MISC."""
+    unit: str | None = None
+    """The unit of the streamed values, once multiplied by `scale`."""
+    scale: _Scale | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_type(cls, value: object) -> object:
+        return {"type": value} if isinstance(value, str) else value
+
+
+class DeviceFacts(Settings):
+    """What a stream leaves unsaid or gets wrong. A profile overrides the stream, and a rig overrides both."""
+
     stream: StreamQuery | None = None
+    labels: tuple[_Label, ...] | None = None
+    """Every channel's name, in order."""
+    channels: dict[str, ChannelFix] = Field(default_factory=dict)
+    """By label, in which * stands for anything."""
+    unit: Annotated[str, AfterValidator(_voltage_unit)] | None = None
+    """The unit of the voltage channels' streamed values, once multiplied by `scale`."""
+    scale: _Scale | None = None
+    reference: str | None = None
+    ground: str | None = None
+    manufacturer: str | None = None
+    model: str | None = None
+    latency: Annotated[SignedSeconds, Field(ge=-5, le=5)] | None = None
+    """How much later than the voltage at the electrode a sample is stamped."""
+    unix_stamps: bool | None = None
+    """The stamps are wall-clock time rather than LSL time. A live stream is judged by its stamps instead."""
+    trigger_mask: Annotated[int, BeforeValidator(_any_base), Field(gt=0)] | None = None
+    """The wired bits of the trigger channel, such as 0xFF."""
+
+
+class Profile(DeviceFacts):
+    """One kind of headset. Its `stream` is how that headset is found and recognised."""
+
+    format_version: int = Field(default=1, ge=1, le=1)
+    default_labels: tuple[tuple[_Label, ...], ...] = ()
+    """For a stream without labels: the list as long as it has channels."""
+
+
+class BrainFlowSettings(Settings):
+    board: str
+    """BrainFlow's name or number for it, such as cyton, ganglion, synthetic or playback."""
+    master_board: str | None = None
+    """The board that a playback file was recorded from."""
+    serial_port: str | None = None
+    mac_address: str | None = None
+    serial_number: str | None = None
+    ip_address: str | None = None
+    ip_port: int | None = Field(default=None, ge=1, le=65535)
+    other_info: str | None = None
+    commands: tuple[str, ...] = ()
+    """Sent to the board before it starts."""
+
+
+class EegSettings(DeviceFacts):
+    adapter: str = "lsl"
+    """lsl, brainflow, replay, simulated, or one that an installed package offers."""
     profile: str | None = None
-    file: str | None = None
-    """The recording that `replay` plays."""
+    """The kind of headset. Without it, a profile that knows the stream's name is used; `generic` uses none."""
+    file: UserFile | None = None
+    """The recording that `replay` or BrainFlow's playback board plays."""
+    brainflow: BrainFlowSettings | None = None
+    options: dict[str, str] = Field(default_factory=dict)
+    """For an adapter from another package."""
     simulation: SimulationSettings = SimulationSettings()
+
+    @model_validator(mode="after")
+    def _adapter_has_its_settings(self) -> Self:
+        if self.adapter == "replay" and self.file is None:
+            raise ValueError("the replay adapter needs a recording. Add `file:` with its path")
+        if self.adapter == "brainflow" and self.brainflow is None:
+            raise ValueError("the brainflow adapter needs a board. Add, for example, `brainflow: {board: synthetic}`")
+        if self.adapter == "lsl" and (self.file or self.brainflow):
+            unused, adapter = ("brainflow", "brainflow") if self.brainflow else ("file", "replay")
+            raise ValueError(f"the lsl adapter has no use for `{unused}`. Remove it, or write `adapter: {adapter}`")
+        return self

@@ -18,6 +18,8 @@ class Health:
     """Why nothing more can be recorded, such as a full disk or a dead recorder."""
     written_until: float = 0.0
     """Every sampled stream has samples in the file that arrived at this time or later."""
+    hint: str | None = None
+    """More about a stall, such as why a stream that looks like the lost one is not taken."""
 
 
 class Recording(Protocol):
@@ -29,7 +31,10 @@ class Recording(Protocol):
         """Begin a new XDF file. Returns once every sampled stream has samples on the disk and markers will arrive."""
 
     def stop(self) -> None:
-        """Close the file once every marker sent is in it, and the samples reach past the last of them."""
+        """Close the file once every marker sent is in it, and the samples reach past the last of them.
+
+        It raises nothing: a failure shows in `health`.
+        """
 
     def mark(self, text: str, code: int, time: float) -> None:
         """Publish one event on `earmark-markers` and `earmark-codes`."""

@@ -1,0 +1,154 @@
+"""Writing XDF 1.0 as data arrive. Each call hands one whole chunk to the operating system."""
+
+import os
+import struct
+import sys
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+_FILE_HEADER, _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _BOUNDARY, _STREAM_FOOTER = range(1, 7)
+_BOUNDARY_MARK = bytes.fromhex("43A546DC CBF5410F B30ED546 7383CBE4")
+_STAMP_BYTES = 8
+
+
+@dataclass
+class _Tally:
+    first_stamp: float = 0.0
+    last_stamp: float = 0.0
+    n_samples: int = 0
+
+
+class XdfWriter:
+    """A new file, which is valid after every call. Raises FileExistsError rather than overwrite one."""
+
+    def __init__(self, path: Path) -> None:
+        self._file = path.open("xb", buffering=0)
+        self._n_bytes = 0
+        self._tallies: dict[int, _Tally] = {}
+        created = datetime.now().astimezone().strftime("%Y-%m-%dT%H:%M:%S%z")
+        try:
+            self._append(b"XDF:" + _chunk(_FILE_HEADER, _xml(f"<version>1.0</version><datetime>{created}</datetime>")))
+        except OSError:
+            self._file.close()
+            path.unlink()
+            raise
+        _sync_folder(path.parent)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def add_stream(self, header_xml: str) -> int:
+        """Returns the stream's id, counted from 1."""
+        stream_id = len(self._tallies) + 1
+        self._append(_chunk(_STREAM_HEADER, _id(stream_id), header_xml.encode()))
+        self._tallies[stream_id] = _Tally()
+        return stream_id
+
+    def write_samples(self, stream_id: int, samples: NDArray[Any], stamps: NDArray[np.float64]) -> None:
+        """`samples` is samples × channels, of the type that the stream's header states."""
+        if not len(stamps):
+            return
+        value_type = samples.dtype.newbyteorder("<")
+        rows = np.empty(len(stamps), [("width", "u1"), ("stamp", "<f8"), ("values", value_type, samples.shape[1:])])
+        rows["width"], rows["stamp"], rows["values"] = _STAMP_BYTES, stamps, samples
+        self._write_rows(stream_id, rows.view(np.uint8).data, stamps)
+
+    def write_strings(self, stream_id: int, samples: Iterable[Iterable[bytes]], stamps: Sequence[float]) -> None:
+        if not len(stamps):
+            return
+        rows = b"".join(
+            struct.pack("<Bd", _STAMP_BYTES, stamp) + b"".join(_varint(len(value)) + value for value in sample)
+            for sample, stamp in zip(samples, stamps, strict=True)
+        )
+        self._write_rows(stream_id, rows, stamps)
+
+    def write_clock_offset(self, stream_id: int, source_time: float, offset_s: float) -> None:
+        """At `source_time` on the stream's clock, the recorder's clock was `offset_s` ahead."""
+        self._append(_chunk(_CLOCK_OFFSET, _id(stream_id), struct.pack("<dd", source_time, offset_s)))
+
+    def write_boundary(self) -> None:
+        """A mark at which a reader can find its footing again after damage."""
+        self._append(_chunk(_BOUNDARY, _BOUNDARY_MARK))
+
+    def sync(self) -> None:
+        """Wait until what has been written is on the disk. Another thread may go on writing meanwhile."""
+        os.fsync(self._file.fileno())
+
+    def close(self) -> None:
+        if self._file.closed:
+            return
+        with self._file:
+            try:
+                for stream_id, tally in self._tallies.items():
+                    self._append(_chunk(_STREAM_FOOTER, _id(stream_id), _footer(tally)))
+            finally:
+                self.sync()
+
+    def _write_rows(
+        self, stream_id: int, rows: bytes | memoryview, stamps: Sequence[float] | NDArray[np.float64]
+    ) -> None:
+        self._append(_chunk(_SAMPLES, _id(stream_id), _varint(len(stamps)), rows))
+        tally = self._tallies[stream_id]
+        if not tally.n_samples:
+            tally.first_stamp = float(stamps[0])
+        tally.last_stamp = float(stamps[-1])
+        tally.n_samples += len(stamps)
+
+    def _append(self, chunk: bytes) -> None:
+        rest = memoryview(chunk)
+        try:
+            while rest:
+                rest = rest[self._file.write(rest) :]
+        except OSError:
+            # A full disk takes part of a chunk. Without that part, any reader still opens the file.
+            with suppress(OSError):
+                self._file.truncate(self._n_bytes)
+                self._file.seek(self._n_bytes)
+            raise
+        self._n_bytes += len(chunk)
+
+
+def _chunk(tag: int, *parts: bytes | memoryview) -> bytes:
+    return b"".join((_varint(2 + sum(map(len, parts))), struct.pack("<H", tag), *parts))
+
+
+def _varint(value: int) -> bytes:
+    width = 1 if value < 2**8 else 4 if value < 2**32 else 8
+    return bytes([width]) + value.to_bytes(width, "little")
+
+
+def _id(stream_id: int) -> bytes:
+    return struct.pack("<I", stream_id)
+
+
+def _xml(content: str) -> bytes:
+    return f'<?xml version="1.0"?><info>{content}</info>'.encode()
+
+
+def _footer(tally: _Tally) -> bytes:
+    return _xml(
+        f"<first_timestamp>{tally.first_stamp!r}</first_timestamp>"
+        f"<last_timestamp>{tally.last_stamp!r}</last_timestamp>"
+        f"<sample_count>{tally.n_samples}</sample_count>"
+    )
+
+
+def _sync_folder(folder: Path) -> None:
+    """Make a new file's name survive a power cut. Windows and some network drives have no such call."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            descriptor = os.open(folder, os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)

@@ -1,0 +1,2 @@
+# Takes the stream at its word.
+format_version: 1

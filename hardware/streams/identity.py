@@ -1,0 +1,131 @@
+"""Which streams a rig means. Two that fit are an error, never a choice."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from ...plan.errors import InputError
+from ..rig import Rig
+from ..signals import RecordedStream
+from .adapters import Seat, seats
+from .header import Header
+from .outlets import CODES_NAME, MARKERS_NAME
+from .profile_files import load_profile
+from .profiles import resolve_layout
+from .settings import StreamQuery
+
+_MOST_LISTED = 12
+
+
+@dataclass(frozen=True)
+class Identified:
+    header: Header
+    stream: RecordedStream
+    by_source_id: bool
+    """It was chosen by its source_id, so a stream that takes its place must have the same."""
+
+
+@dataclass(frozen=True)
+class _Wanted:
+    query: StreamQuery
+    seat: Seat | None
+
+    def candidates(self, headers: Sequence[Header]) -> list[Header]:
+        fitting = [
+            header for header in headers if self.query.matches(header) and header.name not in (MARKERS_NAME, CODES_NAME)
+        ]
+        if self.seat is None:
+            return fitting
+        # A headset's motion and marker streams may share its name.
+        sampled = [header for header in fitting if header.sampled]
+        return [header for header in sampled if header.type.upper() == "EEG"] or sampled
+
+
+def identify(rig: Rig, published: Mapping[int, Header], *, subjects: Sequence[str] = ()) -> list[Identified]:
+    """The rig's headsets, then its auxiliary streams. `published` has the sources that Earmark runs, by seat."""
+    from .discovery import find_streams
+
+    rig_seats = seats(rig, subjects)
+    wanted = [_Wanted(_query_for(seat), seat) for seat in rig_seats if seat.number not in published]
+    wanted += [_Wanted(query, None) for query in rig.auxiliary]
+    own = {header.uid for header in published.values()}
+
+    def foreign(headers: Sequence[Header]) -> list[Header]:
+        return [header for header in headers if header.uid not in own]
+
+    in_sight = []
+    if wanted:
+        in_sight = foreign(find_streams(enough=lambda found: all(want.candidates(foreign(found)) for want in wanted)))
+    chosen = [only_match(want.query, want.candidates(in_sight), in_sight, scope=rig.lsl.scope) for want in wanted]
+    _refuse_repeats(chosen)
+    found = map(_identified, wanted, chosen)
+    headsets = [_own(published[seat.number], seat) if seat.number in published else next(found) for seat in rig_seats]
+    return [*headsets, *found]
+
+
+def recorded_stream(header: Header, seat: Seat | None = None, first_stamp: float | None = None) -> RecordedStream:
+    """A stream without a seat is an auxiliary one."""
+    layout = resolve_layout(header.xml, seat.settings) if seat else None
+    if layout and first_stamp is not None:
+        layout = layout.model_copy(update={"unix_stamps": header.is_unix_time(first_stamp)})
+    return RecordedStream(
+        name=header.name,
+        type=header.type,
+        source_id=header.source_id,
+        subject=seat.subject if seat else None,
+        layout=layout,
+        simulated=header.simulated,
+    )
+
+
+def only_match(
+    query: StreamQuery, candidates: Sequence[Header], in_sight: Sequence[Header], *, scope: str | None = None
+) -> Header:
+    if len(candidates) == 1:
+        return candidates[0]
+    if candidates:
+        raise InputError(
+            f"{len(candidates)} LSL streams have {query}:{_listed(candidates)}",
+            "\nStop those that are not meant, or add the source_id or hostname of the right one to the rig.",
+        )
+    unfit = [header for header in in_sight if query.matches(header) and not header.sampled]
+    what = "stream with a sampling rate" if unfit else "stream"
+    others = [header for header in in_sight if header.name not in (MARKERS_NAME, CODES_NAME)]
+    elsewhere = " If it is on another computer, set `lsl: {scope: network}`." if scope == "machine" else ""
+    raise InputError(
+        f"No LSL {what} has {query}. " + (f"These are in sight:{_listed(others)}" if others else "None is in sight."),
+        f"\nStart the program that sends it, or correct the rig.{elsewhere}",
+    )
+
+
+def _query_for(seat: Seat) -> StreamQuery:
+    settings = seat.settings
+    return (
+        settings.stream
+        or (load_profile(settings.profile).stream if settings.profile else None)
+        or StreamQuery(type="EEG")
+    )
+
+
+def _own(header: Header, seat: Seat) -> Identified:
+    return Identified(header, recorded_stream(header, seat, header.created_at), by_source_id=True)
+
+
+def _identified(want: _Wanted, header: Header) -> Identified:
+    from .discovery import describe
+
+    described, first_stamp = describe(header)
+    return Identified(described, recorded_stream(described, want.seat, first_stamp), want.query.source_id is not None)
+
+
+def _refuse_repeats(chosen: Sequence[Header]) -> None:
+    for index, header in enumerate(chosen):
+        if header in chosen[:index]:
+            raise InputError(
+                f"Two entries of the rig mean the same stream, {header}.",
+                "Give each the name, source_id or hostname of its own stream.",
+            )
+
+
+def _listed(headers: Sequence[Header]) -> str:
+    lines = [f"\n  {header}" for header in headers[:_MOST_LISTED]]
+    return "".join(lines) + (f"\n  and {len(headers) - _MOST_LISTED} more" if len(headers) > _MOST_LISTED else "")
