@@ -1,6 +1,5 @@
 """What the runner needs from a recording, over LSL or on a virtual clock."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
@@ -8,18 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...hardware.signals import Heard, RecordedStream
-
-
-@dataclass(frozen=True)
-class Health:
-    stalled: tuple[str, ...] = ()
-    """Names of the sampled streams that have stopped arriving."""
-    failure: str | None = None
-    """Why nothing more can be recorded, such as a full disk or a dead recorder."""
-    written_until: float = 0.0
-    """Every sampled stream has samples in the file that arrived at this time or later."""
-    hint: str | None = None
-    """More about a stall, such as why a stream that looks like the lost one is not taken."""
+from .health import Health as Health
 
 
 class Recording(Protocol):
