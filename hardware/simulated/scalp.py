@@ -12,6 +12,7 @@ Vectors = NDArray[np.float64]
 _ROWS = "N NFP FP AFP AF AFF F FFC/FFT FC/FT FCC/FTT C/T CCP/TTP CP/TP CPP/TPP P PPO PO POO O OI I"
 _ROW_DEGREES = {name: 9 * index for index, row in enumerate(_ROWS.split()) for name in row.split("/")}
 _OTHER_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "A1": "T9", "A2": "T10", "M1": "TP9", "M2": "TP10"}
+_OTHER_NAMES |= {"O9": "I1", "O10": "I2", "FP9": "N1", "FP10": "N2"}
 _RING_DEGREES = 72  # from the vertex to the ring through Fpz, T7 and Oz
 _NAME = re.compile(r"([A-Z]+?)(Z|10|[1-9])(H?)")
 _AROUND_EAR = re.compile(r"([LR])0?([1-9]|10)")

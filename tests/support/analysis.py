@@ -1,0 +1,18 @@
+"""A simulated headset heard directly, and small pilots to analyse."""
+
+import numpy as np
+
+from earmark.hardware.simulated.headset import SimulatedHeadset
+from earmark.hardware.simulated.settings import SimulationSettings
+
+
+def record(seconds, sounds=(), *, step_s=1.0, truth_path=None, **settings):
+    """Samples and stamps from time 0. Each sound is heard just before it starts."""
+    headset = SimulatedHeadset(SimulationSettings(**settings), truth_path=truth_path)
+    waiting, chunks = list(sounds), [headset.read_until(0.0)]
+    for time in [*np.arange(step_s, seconds, step_s), seconds]:
+        while waiting and waiting[0].start_time <= time:
+            headset.hear(waiting.pop(0))
+        chunks.append(headset.read_until(time))
+    samples, stamps = zip(*chunks, strict=True)
+    return np.concatenate(samples), np.concatenate(stamps)
