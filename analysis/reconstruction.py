@@ -1,0 +1,86 @@
+"""Auditory attention decoding: reconstruct an envelope from EEG, and see which stream it resembles."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..plan.errors import InputError
+from .backward_model import BackwardModel, correlate
+from .stretch import Floats
+
+__all__ = ["Decoding", "decode"]
+
+
+@dataclass(frozen=True)
+class Decoding:
+    correlations: Floats
+    """Epochs × streams: Pearson's r between each epoch's reconstruction and each envelope."""
+    reconstructions: list[Floats]
+    ridges: Floats
+    """The λ used for each epoch."""
+
+
+def decode(
+    eeg: Sequence[ArrayLike],
+    envelopes: Sequence[ArrayLike],
+    attended: Sequence[int],
+    rate: float,
+    lags: tuple[float, float] = (0, 0.6),
+    ridge: float | None = None,
+) -> Decoding:
+    """Reconstruct each epoch with a backward model trained on the attended envelopes of all the others.
+
+    The lists have one entry per epoch: samples × channels, samples × streams, and a stream's index. `lags` are seconds
+    by which the EEG follows the sound. `ridge` is λ on mTRFpy's scale; without it, λ is chosen in the training data.
+    """
+    signals = [np.asarray(epoch, dtype=float) for epoch in eeg]
+    streams = [np.asarray(epoch, dtype=float) for epoch in envelopes]
+    _check_epochs(signals, streams, attended)
+    _check_options(rate, lags, ridge, min(map(len, signals)))
+    targets = [np.ascontiguousarray(epoch[:, int(index)]) for epoch, index in zip(streams, attended, strict=True)]
+    model = BackwardModel(signals, targets, rate, lags)
+    reconstructions, ridges = [], []
+    try:
+        for index, fold in enumerate(model.folds(range(len(signals)), ridge)):
+            reconstructions.append(model.predict(index, fold.weights()))
+            ridges.append(fold.ridge)
+    except np.linalg.LinAlgError:
+        raise InputError(
+            "The EEG is flat, or its channels copy one another.", "Drop such channels, or give a larger ridge."
+        ) from None
+    correlations = [correlate(guess, epoch.T) for guess, epoch in zip(reconstructions, streams, strict=True)]
+    return Decoding(np.array(correlations), reconstructions, np.array(ridges))
+
+
+def _check_epochs(eeg: list[Floats], envelopes: list[Floats], attended: Sequence[int]) -> None:
+    if not len(eeg) == len(envelopes) == len(attended) or len(eeg) < 2:
+        raise InputError(
+            f"Got {len(eeg)} epochs of EEG, {len(envelopes)} of envelopes and {len(attended)} attended streams.",
+            "Give one of each per epoch, for two epochs or more.",
+        )
+    for index, (signal, streams, stream) in enumerate(zip(eeg, envelopes, attended, strict=True)):
+        alike = signal.shape[1:] == eeg[0].shape[1:] and streams.shape[1:] == envelopes[0].shape[1:]
+        if signal.ndim != 2 or streams.ndim != 2 or not signal.size or len(signal) != len(streams) or not alike:
+            raise InputError(
+                f"Epoch {index} has EEG of shape {signal.shape} and envelopes of shape {streams.shape}.",
+                "Give samples × channels and samples × streams, with the same channels and streams in every epoch.",
+            )
+        if not (np.isfinite(signal).all() and np.isfinite(streams).all()):
+            raise InputError(f"Epoch {index} holds NaN or infinite values.", "Leave it out, or repair it.")
+        if stream not in range(streams.shape[1]):
+            raise InputError(f"Epoch {index} attends to stream {stream}.", f"Give 0 to {streams.shape[1] - 1}.")
+
+
+def _check_options(rate: float, lags: tuple[float, float], ridge: float | None, n_samples: int) -> None:
+    if not 0 < rate < math.inf:
+        raise InputError(f"rate is {rate}.", "Give the samples per second of the EEG and the envelopes.")
+    if not -n_samples / rate < lags[0] <= lags[1] < n_samples / rate:
+        raise InputError(
+            f"lags are {lags}, and the shortest epoch lasts {n_samples / rate:g} s.",
+            "Give the first and last lag in seconds, in that order, both shorter than an epoch.",
+        )
+    if ridge is not None and not 0 <= ridge < math.inf:
+        raise InputError(f"ridge is {ridge}.", "Give 0 or more, or None to have it chosen.")

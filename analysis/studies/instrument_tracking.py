@@ -1,0 +1,118 @@
+"""Jao et al.: name the attended instrument at every sample, and see where the mixer would have gone."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from ...plan.errors import InputError
+from ..band_classifier import BANDS_HZ, BandFeatures, Example, piece_folds, train
+from ..findings import Findings, Plot, series_table
+from ..mixer import follow_decisions, mixing_error
+from ..scoring import decisions_table, score
+from ..task_data import TaskData, TooFewTrials
+
+TITLE = "Band features and a linear SVM, sample by sample (Jao et al.)"
+_PAPER_RATE = 128
+ORDER_WARNING = (
+    "Each target was recorded in one stretch of time, so slow drift in the electrodes or the listener can be decoded "
+    "in place of attention. Use the interleaved order to rule that out."
+)
+
+
+@dataclass(frozen=True)
+class Duets:
+    """What a classifier is trained on. Features of EEG at 256 Hz or more are thinned to about 128 a second."""
+
+    examples: list[Example]
+    channels: list[str]
+    rate: float
+    feature_rate: float
+
+
+def read_duets(data: TaskData) -> Duets:
+    data.require_columns("chorale")
+    sounds = data.sounds("duet")
+    examples, rates, step, n_samples = [], set(), 1, 0
+    for sound, stretch in data.stretches(sounds, data.channels):
+        rates.add(stretch.rate)
+        step = max(int(stretch.rate // _PAPER_RATE), 1)
+        times_s = stretch.times_s
+        during = np.flatnonzero((times_s >= sound["onset"]) & (times_s < sound["onset"] + sound["duration"]))[::step]
+        kept = during[stretch.is_whole(np.maximum(times_s[during] - 1, stretch.start_s), times_s[during])]
+        n_samples += len(during)
+        if len(kept):
+            features = BandFeatures(stretch.rate).push(stretch.samples_uv.T)[kept]
+            examples.append(Example(features, sound["target"], str(sound["chorale"])))
+    data.note_broken(len(examples), len(sounds), "duets")
+    data.note_broken(sum(len(example.features) for example in examples), n_samples, "samples")
+    if len({example.target for example in examples}) != 2:
+        found = ", ".join(sorted({example.target for example in examples})) or "none"
+        raise TooFewTrials(f"duets of two targets are needed, and the targets here are: {found}")
+    if len(rates) > 1:
+        raise InputError("The runs were recorded at different rates.", "Analyse each session in its own dataset.")
+    rate = rates.pop()
+    return Duets(examples, data.channels, rate, rate / step)
+
+
+def analyse(data: TaskData, findings: Findings) -> None:
+    duets = read_duets(data)
+    targets = [example.target for example in duets.examples]
+    if sum(before != after for before, after in pairwise(targets)) < 2 * len({run.session for run in data.runs}):
+        findings.warnings.append(ORDER_WARNING)
+    findings.plots.append(_band_maps(duets))
+    tables, errors, courses = [], [], []
+    units = list(dict.fromkeys((example.piece, example.target) for example in duets.examples))
+    for training, held_out in piece_folds(duets.examples):
+        model = train(training)
+        for example in held_out:
+            decided, attended = model.decide(example.features), model.classes.index(example.target)
+            # The two playings of a duet follow one another, so they count as one trial.
+            unit = units.index((example.piece, example.target))
+            tables.append(
+                decisions_table(example.target, np.array(model.classes)[decided], unit).assign(x=example.piece)
+            )
+            weights = follow_decisions(decided)
+            errors.append(mixing_error(weights, attended))
+            seconds = np.arange(0, len(weights) / duets.feature_rate, 0.5)
+            courses.append(
+                series_table(seconds, {example.target: weights[(seconds * duets.feature_rate).astype(int), attended]})
+            )
+    if len({table["truth"][0] for table in tables}) < 2:
+        raise TooFewTrials("each target needs duets of two or more chorales")
+    if len(tables) < len(duets.examples):
+        data.note(
+            f"Left out {len(duets.examples) - len(tables)} duets: without their chorale, one target has no trial."
+        )
+    decisions = pd.concat(tables, ignore_index=True)
+    findings.scores.append(
+        score(
+            "band-svm",
+            "The attended instrument at each sample, one chorale held out",
+            decisions,
+            chance=0.5,
+            decision_s=len(decisions) / duets.feature_rate / len(tables),  # a duet conveys one choice, not thousands
+            primary=True,
+            extras={"mixer_error": float(np.mean(errors))},
+        )
+    )
+    hits = pd.DataFrame(
+        {"label": decisions["truth"], "x": decisions["x"], "value": decisions["truth"] == decisions["guess"]}
+    )
+    by_chorale, mixer = (table.groupby(["label", "x"], as_index=False).mean() for table in (hits, pd.concat(courses)))
+    findings.plots += [
+        Plot("bars", "Accuracy by chorale and target", by_chorale, "Accuracy", level=0.5),
+        Plot("lines", "The mixer's weight on the attended instrument", mixer, "Weight", "Time (s)", 0.5),
+    ]
+
+
+def _band_maps(duets: Duets) -> Plot:
+    targets = sorted({example.target for example in duets.examples})
+    first, second = (
+        np.mean([example.features.mean(axis=0) for example in duets.examples if example.target == target], axis=0)
+        for target in targets
+    )
+    decibels = 20 * np.log10(first / second).reshape(-1, len(duets.channels))[1:]
+    maps = series_table(duets.channels, dict(zip(BANDS_HZ, decibels, strict=True)))
+    return Plot("scalp", f"Band amplitude, {targets[0]} against {targets[1]}", maps, "dB")

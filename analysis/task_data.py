@@ -1,0 +1,114 @@
+"""One participant's recordings of one task: the trials and channels that count, and what was left out."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from ..plan.errors import InputError
+from ..plan.structure import PRACTICE
+from .channels import usable_channels
+from .runs import Run
+from .stretch import Stretch
+
+_GAP = "BAD_gap"
+_MARGIN_S = 6.0  # room for epochs at a sound's edges, and for filters to settle
+
+
+class TooFewTrials(InputError):
+    def __init__(self, need: str) -> None:
+        super().__init__(f"Too few trials: {need}.", "Record more, or pilot with larger --blocks and --trials.")
+
+
+class TaskData:
+    """Sessions are pooled. `events` holds finished trials only, without practice, in the order of recording.
+
+    Each event gains `run_index` (into `runs`) and `trial_index` (one number per trial).
+    """
+
+    def __init__(self, runs: Sequence[Run], resting_runs: Sequence[Run] = ()) -> None:
+        self.resting_runs = resting_runs
+        self.notes: list[str] = []
+        self.runs: list[Run] = []
+        self._raws: list[Any] = []
+        tables = []
+        for run in runs:
+            try:
+                events, raw = self._finished(run), run.raw()
+                if len(events) and len(run.channels) and run.sidecar:
+                    tables.append(events.assign(run_index=len(self.runs)))
+                    self.runs.append(run)
+                    self._raws.append(raw)
+            except InputError as error:
+                self.note(f"Left out {run.name}: {error}")
+        if not tables:
+            raise InputError(" ".join(["No finished trial or marker is left to analyse.", *self.notes]))
+        self.events = pd.concat(tables, ignore_index=True)
+        self.events["trial_index"] = self.events.groupby(["run_index", "trial"], dropna=False, sort=False).ngroup()
+
+    def keep_share(self, share: float) -> None:
+        """As if fewer had been recorded: keep the first trials of each condition and target."""
+        trials = self.events.drop_duplicates("trial_index")
+        alike = trials.groupby(["condition", "target"], dropna=False)["trial_index"]
+        kept = trials["trial_index"][alike.cumcount() < share * alike.transform("size")]
+        self.events = self.events[self.events["trial_index"].isin(kept)]
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    @cached_property
+    def channels(self) -> list[str]:
+        usable, faults = usable_channels(self.runs)
+        listed = "; ".join(f"{name} is {fault}" for name, fault in faults.items())
+        if not usable:
+            raise InputError(f"No EEG channel is usable. {listed}".strip(), "Check the types in channels.tsv.")
+        if faults:
+            self.note(f"Left out {len(faults)} of {len(usable) + len(faults)} channels: {listed}.")
+        return usable
+
+    def channels_among(self, wanted: Sequence[str]) -> list[str]:
+        """Those of the wanted channels that are usable, as this dataset spells them."""
+        spelling = {name.lower(): name for name in self.channels}
+        return [spelling[name.lower()] for name in wanted if name.lower() in spelling]
+
+    def sounds(self, condition: str | None = None) -> pd.DataFrame:
+        sounds = self.events[self.events["trial_type"] == "sound"]
+        return sounds if condition is None else sounds[sounds["condition"] == condition]
+
+    def events_in(self, sound: pd.Series, *trial_types: str) -> pd.DataFrame:
+        events = self.events[self.events["trial_index"] == sound["trial_index"]]
+        during = events["onset"].between(sound["onset"] - 0.001, sound["onset"] + sound["duration"])
+        return events[during & events["trial_type"].isin(trial_types)]
+
+    def stretches(self, spans: pd.DataFrame, channels: list[str]) -> Iterator[tuple[pd.Series, Stretch]]:
+        """Each row with the EEG from a little before its `onset` until a little after its `duration`."""
+        for _, span in spans.iterrows():
+            events = self.runs[span["run_index"]].events
+            gaps_s = events.loc[events["trial_type"] == _GAP, ["onset", "duration"]].fillna(0).to_numpy()
+            start_s, stop_s = span["onset"] - _MARGIN_S, span["onset"] + span["duration"] + _MARGIN_S
+            yield span, Stretch.read(self._raws[span["run_index"]], channels, start_s, stop_s, gaps_s)
+
+    def note_broken(self, n_kept: int, n_all: int, what: str) -> None:
+        if n_kept < n_all:
+            self.note(f"Left out {n_all - n_kept} of {n_all} {what}: their EEG has a gap or NaNs, or is cut short.")
+
+    def require_columns(self, *columns: str) -> None:
+        for column in columns:
+            if column not in self.events:
+                raise InputError(f"events.tsv has no column '{column}'.", "Rebuild it with `earmark export`.")
+
+    def _finished(self, run: Run) -> pd.DataFrame:
+        events = run.events
+        events = events[(events["condition"] != PRACTICE) & (events["trial_type"] != _GAP)]
+        if run.events["trial_status"].notna().any():  # an imported recording has markers, but no trials
+            for status in ("spoiled", "aborted"):
+                if count := events["trial"][events["trial_status"] == status].nunique():
+                    self.note(f"Left out {count} {status} {'trial' if count == 1 else 'trials'} of {run.name}.")
+            events = events[events["trial_status"] == "done"]
+        if count := events["trial"][events["timing_fault"].notna()].nunique():
+            self.note(f"{run.name} has a timing fault in {count} of the trials that were kept.")
+        if count := int(events["onset"].isna().sum()):
+            self.note(f"Left out {count} events of {run.name} that have no onset.")
+        return events[events["onset"].notna()].fillna({"duration": 0.0})
