@@ -1,0 +1,64 @@
+"""A private X server, with a participant's hands and eyes."""
+
+import os
+import subprocess
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+from PIL import ImageGrab
+
+from .needs import program
+from .waiting import wait_until
+
+
+@dataclass(frozen=True)
+class Xvfb:
+    display: str
+    size: tuple[int, int]
+
+    @property
+    def env(self):
+        """What to add to the environment of a program whose window should open here."""
+        return {"DISPLAY": self.display}
+
+    def key(self, *names):
+        """Press and release keys by their X names: `space`, `Return`, `Escape`, `KP_7`."""
+        self.xdotool("key", *names)
+
+    def type(self, text):
+        self.xdotool("type", text)
+
+    def click(self, x, y):
+        """Click at a pixel, counted from the top left."""
+        self.xdotool("mousemove", x, y, "click", 1)
+
+    def wait_for_window(self, timeout_s=120.0):
+        """The id of the participant's window, once it is on the screen."""
+        search = ("search", "--onlyvisible", "--name", "Earmark")
+        return wait_until(lambda: self.xdotool(*search, check=False), "the window", timeout_s)
+
+    def screenshot(self, path=None):
+        """Rows × columns × RGB, also saved if a path is given."""
+        image = ImageGrab.grab(xdisplay=self.display)
+        if path is not None:
+            image.save(path)
+        return np.asarray(image)
+
+    def xdotool(self, *arguments, check=True):
+        command = [program("xdotool"), *map(str, arguments)]
+        done = subprocess.run(command, env=os.environ | self.env, check=check, capture_output=True, text=True)
+        return done.stdout.strip()
+
+
+@contextmanager
+def xvfb(size=(1280, 720)):
+    # With -displayfd the server picks a free display, and names it once it is ready.
+    command = [program("Xvfb"), "-displayfd", "1", "-screen", "0", "{}x{}x24".format(*size), "-noreset"]
+    with subprocess.Popen([*command, "-nolisten", "tcp"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
+        try:
+            number = server.stdout.readline().decode().strip()
+            assert number, "Xvfb did not start"
+            yield Xvfb(f":{number}", size)
+        finally:
+            server.terminate()
