@@ -57,8 +57,8 @@ class Header:
 
     @property
     def stall_after_s(self) -> float:
-        """How long a sampled stream may be silent. A slow sensor is allowed three of its intervals."""
-        return max(_STALL_S, 3 / self.rate)
+        """How long it may be away. A slow sensor is allowed three of its intervals."""
+        return max(_STALL_S, 3 / self.rate) if self.sampled else _STALL_S
 
     @property
     def simulated(self) -> bool:

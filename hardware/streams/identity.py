@@ -30,9 +30,9 @@ class _Wanted:
     seat: Seat | None
 
     def candidates(self, headers: Sequence[Header]) -> list[Header]:
-        fitting = [
-            header for header in headers if self.query.matches(header) and header.name not in (MARKERS_NAME, CODES_NAME)
-        ]
+        # Another session's markers are recorded only where a rig asks for them by name.
+        unasked = {MARKERS_NAME, CODES_NAME} - {self.query.name}
+        fitting = [header for header in headers if self.query.matches(header) and header.name not in unasked]
         if self.seat is None:
             return fitting
         # A headset's motion and marker streams may share its name.

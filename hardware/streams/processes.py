@@ -58,8 +58,9 @@ class Child:
     def __init__(self, module: str, role: str, on_message: Callable[[Any], None]) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed on exit)
         # In a process group of its own, it never sees the Ctrl-C that the parent handles.
+        apart: dict[str, Any]
         if sys.platform == "win32":
-            apart: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+            apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
         else:
             apart = {"start_new_session": True}
         self._process = subprocess.Popen(

@@ -4,7 +4,8 @@ from functools import lru_cache
 from pathlib import Path
 
 from pydantic import ValidationError
-from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml import YAML
+from ruamel.yaml.error import YAMLError
 
 from ...plan.errors import InputError
 from ...stimuli.user_files import read_user_text

@@ -22,7 +22,7 @@ _EVENT_WAIT_S = 0.1
 _OFFSET_POLL_S = 0.2
 _ANSWER_S = 3.0
 _SEARCH_S = 1.0  # one wave of queries, after which a second candidate would have shown itself
-_CLOCK_SILENCE_S = 6.0  # liblsl reads a stream's clock every 2 s
+_CLOCK_SILENCE_S = 15.0  # liblsl reads a stream's clock every 2 s, and on a poor network fails now and then
 _HANDOVER_S = 0.25  # a stream's last samples can arrive after its successor was made
 _MOST_BYTES_PER_PULL = 2**20
 
@@ -72,7 +72,10 @@ class Tap:
         self._thread.join(2 * _EVENT_WAIT_S)  # one that is waiting for an answer ends by itself
 
     def stalled(self, now: float) -> bool:
-        return self.header.sampled and now - self.last_arrival > self.header.stall_after_s
+        """A stream of events may be silent for any time, so it counts only once its sender no longer answers."""
+        if self.header.sampled:
+            return now - self.last_arrival > self.header.stall_after_s
+        return now - self._last_heard > (_CLOCK_SILENCE_S if self.connected else self.header.stall_after_s)
 
     def to_local_s(self) -> float | None:
         """What has to be added to the stream's stamps to put them on this computer's LSL clock."""
@@ -99,10 +102,11 @@ class Tap:
                 self._poll_offset()
             except LostError:
                 self._inlet, self.connected = None, False
+                if not self.header.sampled:
+                    self._last_heard = pylsl.local_clock()
         now = pylsl.local_clock()
         # A pulled cable or a rebooted computer closes no connection, so silence counts too.
-        quiet = self.stalled(now) if self.header.sampled else now - self._last_heard > _CLOCK_SILENCE_S
-        if self._inlet is None or quiet:
+        if self._inlet is None or self.stalled(now):
             self._search(now)
         else:
             self._resolver = self.refusal = None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Health:
     stalled: tuple[str, ...] = ()
-    """Names of the sampled streams that have stopped arriving."""
+    """Names of the sampled streams that have stopped arriving, and of the event streams whose sender has gone."""
     failure: str | None = None
     """Why nothing more can be recorded, such as a full disk or a dead recorder."""
     written_until: float = 0.0
