@@ -1,0 +1,129 @@
+"""Listens to each headset for a moment: do samples come, at the stated rate, on the right channels, and are they EEG?"""
+
+import time
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ...analysis.quality import FIXES, ChannelQuality, rate_channels
+from ...hardware.rig import Rig
+from ...hardware.signals import Layout, RecordedStream
+from ...hardware.simulated.settings import Headset
+from ...hardware.streams.identity import Identified
+from ...plan.errors import InputError
+from .check import Check, some_of
+
+if TYPE_CHECKING:
+    from ...hardware.streams.monitor import Monitor
+
+_LISTEN_S = 1.5
+_SECOND_OPINION_S = 4.0  # a rate that seems off gets longer, since samples come in bursts
+_SILENCE_S = 2.5
+_CONNECT_S = 8.0
+_ODD_RATE = 0.02
+_WRONG_RATE = 0.15
+_OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
+
+
+def check_signal(
+    rig: Rig, streams: Sequence[RecordedStream | Identified], *, designed_for: Headset | None = None
+) -> list[Check]:
+    """For streams that are on the air. Headsets are heard side by side, in about 2 s."""
+    headsets = [stream for stream in streams if _recorded(stream).layout]
+    with ThreadPoolExecutor() as pool:
+        results = list(pool.map(lambda stream: _check_headset(stream, rig.line_frequency, designed_for), headsets))
+    return [
+        replace(check, name=f"{check.name} {number}") if len(headsets) > 1 else check
+        for number, checks in enumerate(results, start=1)
+        for check in checks
+    ]
+
+
+def _recorded(stream: RecordedStream | Identified) -> RecordedStream:
+    return stream.stream if isinstance(stream, Identified) else stream
+
+
+def _check_headset(
+    stream: RecordedStream | Identified, line_frequency: float | None, designed_for: Headset | None
+) -> list[Check]:
+    from ...hardware.streams.monitor import open_monitor
+
+    name = _recorded(stream).name
+    try:
+        with open_monitor(stream, seconds=_SECOND_OPINION_S) as monitor:
+            measured = _listen(monitor)
+            samples, _ = monitor.last(_SECOND_OPINION_S)
+    except InputError as error:
+        return [Check.missing("EEG stream", error)]
+    layout = monitor.layout
+    eeg = {index: channel.name for index, channel in enumerate(layout.channels) if channel.type == "EEG"}
+    qualities = rate_channels(samples[:, list(eeg)], layout.rate, list(eeg.values()), line_frequency)
+    checks = [judge_rate(name, layout.rate, measured), judge_channels(name, layout, designed_for)]
+    return checks + ([judge_quality(name, qualities)] if qualities else [])
+
+
+def _listen(monitor: "Monitor") -> float | None:
+    """The rate at which samples arrive, or None if they do not."""
+    connect_by = time.monotonic() + _CONNECT_S
+    while not monitor.tap.connected and time.monotonic() < connect_by:
+        time.sleep(0.02)
+    began = time.monotonic()
+    while True:
+        time.sleep(0.05)
+        listened_s = time.monotonic() - began
+        if min(listened_s, monitor.silent_s) > _SILENCE_S:
+            return None
+        if listened_s >= _LISTEN_S:
+            measured = monitor.measured_rate()
+            if listened_s >= _SECOND_OPINION_S or (measured and abs(measured / monitor.layout.rate - 1) < _ODD_RATE):
+                return measured
+
+
+def judge_rate(name: str, stated: float, measured: float | None) -> Check:
+    if measured is None:
+        fix = "Switch the headset on, check its battery, and start streaming in its program."
+        return Check("EEG stream", "fault", f"The stream {name} is there, but no samples arrive.", fix)
+    error = abs(measured / stated - 1)
+    if error < _ODD_RATE:
+        return Check(
+            "EEG stream", "ok", f"Samples arrive from {name} at the stated {stated:g} Hz ({measured:.1f} measured)."
+        )
+    fix = "Check the rate in the headset's program. A wireless headset may be losing samples: move its receiver closer."
+    detail = f"The stream {name} states {stated:g} Hz, but {measured:.0f} samples arrive each second."
+    return Check("EEG stream", "fault" if error > _WRONG_RATE else "warning", detail, fix)
+
+
+def judge_channels(name: str, layout: Layout, designed_for: Headset | None) -> Check:
+    eeg = [channel.name for channel in layout.channels if channel.type == "EEG"]
+    if not eeg:
+        fix = "Choose the headset's EEG stream, or give the channels' types under `eeg.channels` in the rig."
+        return Check("Channels", "fault", f"The stream {name} has no EEG channel.", fix)
+    others = [f"{channel.name} ({channel.type})" for channel in layout.channels if channel.type != "EEG"]
+    found = f"{len(eeg)} of EEG: {some_of(eeg)}." + (f" Also {some_of(others)}." if others else "")
+    doubts, fixes = list(layout.assumptions), ["State that under `eeg` in the rig."] * bool(layout.assumptions)
+    present = set(map(_site, eeg))
+    # The default headset is no design: it only gives pilots something to simulate.
+    wanted = designed_for.channels if designed_for and designed_for != Headset() else ()
+    if absent := [channel for channel in wanted if _site(channel) not in present]:
+        doubts.append(f"The protocol was designed with {some_of(absent)}, which {name} lacks.")
+        fixes.append("Check the headset and its montage; an analysis may need those channels.")
+    return Check("Channels", "warning" if doubts else "ok", " ".join([found, *doubts]), " ".join(fixes))
+
+
+def _site(label: str) -> str:
+    plain = label.strip(". ").lower()
+    return _OLD_NAMES.get(plain, plain)
+
+
+def judge_quality(name: str, qualities: Sequence[ChannelQuality]) -> Check:
+    poor = {state: names for state in FIXES if (names := [each.name for each in qualities if each.state == state])}
+    if not poor:
+        return Check("Signal quality", "ok", f"All {len(qualities)} channels are good.")
+    listed = "; ".join(f"{state}: {some_of(names)}" for state, names in poor.items())
+    if all(each.state in ("flat", "saturated") for each in qualities):
+        fix = "Check the cap's plug, the reference and the ground. If the stream is in volts, set `eeg.unit: V` in the rig."
+        return Check("Signal quality", "fault", f"No channel of {name} carries a signal ({listed}).", fix)
+    good = sum(each.good for each in qualities)
+    detail = f"{good} of the {len(qualities)} channels of {name} are good ({listed})."
+    return Check("Signal quality", "warning", detail, " ".join(FIXES[state] for state in poor))
