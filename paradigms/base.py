@@ -32,7 +32,7 @@ class Paradigm(Generic[S]):
     settings: type[S]
     build: Callable[[S, Context], Sequence[Block]]
     """Raises InputError for a design that cannot be built."""
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str] | Callable[[S], Mapping[str, str]] = field(default_factory=dict)
     """What each extra column of its trials, sounds and events means."""
     warnings: Callable[[S], Sequence[str]] | None = None
     """Doubts about a design that can still be run."""

@@ -106,7 +106,7 @@ class BlockLoop:
         self._watch.progress.set(phase="saving", message=f"Saving run {run} of {task}.")
         failures: list[EarmarkError] = []
         for step in (
-            self._watch.recording.stop,
+            self._close_file,
             self._watch.log_pulses,
             lambda: self.journal.write(RunEnd(time=self._clock.now(), outcome=outcome)),
             self.journal.sync,
@@ -120,6 +120,11 @@ class BlockLoop:
         # On the way out after an error, that error is the one to tell.
         if failures and outcome == "done":
             raise failures[0]
+
+    def _close_file(self) -> None:
+        self._watch.recording.stop()
+        if failure := self._watch.recording.health().failure:
+            raise RunError(failure)
 
     def _export(self, task: str, run: int) -> None:
         try:

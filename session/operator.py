@@ -28,6 +28,8 @@ class Status(Settings):
     phase: Phase = "preparing"
     message: str = ""
     """What is going on; for a pause or a failure, why."""
+    pause_asked: bool = False
+    """From the operator's `pause` until their `continue`."""
     task: str = ""
     block: int = 0
     n_blocks: int = 0

@@ -116,7 +116,7 @@ def _preflight(prepared: Prepared, recording: Recording, progress: Progress) -> 
     request = prepared.request
     checks = [check_disk(request.out, prepared.to_do, recording.streams)]
     if not request.fast:
-        checks += check_signal(request.rig, recording.streams)
+        checks += check_signal(request.rig, recording.streams, designed_for=request.protocol.headset)
     for check in checks:
         if check.level == "warning":
             progress.add_warning(f"{check.name}: {check.detail} {check.fix}")

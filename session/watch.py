@@ -37,7 +37,6 @@ class Watch:
         self.health = Health()
         self.in_trial = False
         """While true, a stalled stream or the operator's `repeat` raises Spoiled."""
-        self.paused = False
         self.presses: list[Press] = []
         self.eeg_listeners: list[EegListener] = []
         self._signals = signals
@@ -113,11 +112,9 @@ class Watch:
         else:
             self.remark(command.action, command.text)
             if command.action == "pause":
-                self.paused = True
-                self.progress.set(message="Pausing before the next trial.")
-            elif command.action == "continue" and self.paused:
-                self.paused = False
-                self.progress.set(message="")
+                self.progress.set(pause_asked=True, message="Pausing before the next trial.")
+            elif command.action == "continue" and self.progress.status.pause_asked:
+                self.progress.set(pause_asked=False, message="")
             else:
                 self._asked.add(command.action)
 

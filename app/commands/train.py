@@ -1,0 +1,32 @@
+"""`earmark train`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import options
+from ..output import JsonFlag, report
+
+
+def command(
+    dataset: options.DatasetArgument,
+    subject: options.Subject,
+    out: Annotated[Path, typer.Option(metavar="FILE.npz", help="Where to write the model.")],
+    session: options.Session = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Train the live mixer of instrument-tracking on a participant's recording."""
+    from ...analysis.online.model import save_model
+    from ...analysis.online.training import train_model
+    from ...plan.errors import InputError
+    from ...plan.labels import clean_label
+
+    if out.exists():
+        raise InputError(f"{out} exists, and a session may have used it.", "Give --out another name.")
+    training = train_model(dataset, clean_label("subject", subject), session and clean_label("session", session))
+    save_model(training.model, out)
+    accuracy = "too few chorales to tell" if training.accuracy is None else f"{training.accuracy:.1%} (chance is 50%)"
+    lines = [*training.notes, f"Trained on {training.n_duets} duets. Held-out accuracy: {accuracy}.", f"Model: {out}"]
+    result = {"model": out, "duets": training.n_duets, "accuracy": training.accuracy, "notes": training.notes}
+    report(result, "\n".join(lines), as_json=as_json)
