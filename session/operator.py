@@ -54,3 +54,13 @@ class Operator(Protocol):
 
     def commands(self) -> list[Command]:
         """Commands given since the last call."""
+
+
+class Unattended:
+    """No operator, as in a batch of fast pilots."""
+
+    def update(self, status: Status) -> None:
+        """Nobody is watching."""
+
+    def commands(self) -> list[Command]:
+        return []
