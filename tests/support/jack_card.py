@@ -1,10 +1,10 @@
 """A private virtual sound card, and an independent record of what it played and when.
 
-    with jack_card() as card, card.capture() as capture:
-        earmark("run", ..., env=os.environ | card.env)      # the rig says audio: {device: system}
-        heard = capture.read()
-    start = heard.find(rendered)
-    heard.samples[start : start + len(rendered)], heard.time_of(start)
+with jack_card() as card, card.capture() as capture:
+    earmark("run", ..., env=os.environ | card.env)      # the rig says audio: {device: system}
+    heard = capture.read()
+start = heard.find(rendered)
+heard.samples[start : start + len(rendered)], heard.time_of(start)
 """
 
 import os

@@ -1,0 +1,151 @@
+"""When a sound card plays each of its samples: a robust line through the times that its driver reports.
+
+A driver's thread can wake late but not early, so the line is fitted along the floor of the readings, not their middle.
+"""
+
+from bisect import bisect_right
+from collections import deque
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+_WINDOW_S = 30.0
+_REFIT_S = 0.25
+_BINS = 16
+_FLOOR_QUANTILE = 0.1
+_SLOPE_NEEDS_S = 1.0
+# While a sound plays, a better fit is eased in this slowly, so that the spacing of its events stays exact.
+_SLEW_S_PER_S = 10e-6
+_MAX_EASED_S = 0.5e-3
+# A jump that lasts this long, and stands this far out, is an underrun that the driver did not report.
+_JUMP_READINGS = 6
+_JUMP_LASTS_S = 0.25
+_JUMP_MIN_S = 1e-3
+_UNSETTLED_READINGS = 2
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Line:
+    sample: int
+    time: float
+    period_s: float
+
+    def time_of(self, sample: float) -> float:
+        return self.time + (sample - self.sample) * self.period_s
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    """Samples that the card played without a break."""
+
+    first_sample: int
+    line: Line
+
+
+class CardClock:
+    """One thread feeds it readings; any thread may ask it for times."""
+
+    def __init__(self, rate: int) -> None:
+        self._rate = rate
+        self._readings: deque[tuple[int, float]] = deque()
+        self._stretches: list[_Stretch] = []
+        self._fit = Line(0, 0.0, 1 / rate)
+        self._slope_span_s = 0.0
+        self._jump_s = np.inf
+        self._underruns = 0
+        self._n_unsettled = 0
+
+    @property
+    def measured_rate(self) -> float:
+        """Samples per second of the LSL clock."""
+        return 1 / self._fit.period_s
+
+    def time_of(self, sample: int) -> float:
+        place = bisect_right(self._stretches, sample, key=lambda stretch: stretch.first_sample)
+        return self._stretches[max(place - 1, 0)].line.time_of(sample)
+
+    def sample_at(self, time: float) -> int:
+        line = self._stretches[-1].line
+        return line.sample + round((time - line.time) / line.period_s)
+
+    def broke_between(self, first_sample: int, last_sample: int) -> bool:
+        """Whether there was an underrun. Its place is known only to lie between two readings."""
+        return any(first_sample <= stretch.first_sample <= last_sample for stretch in self._stretches[1:])
+
+    def observe(self, sample: int, time: float, *, underruns: int, sounding: bool) -> None:
+        """Take the driver's word that `sample` plays at `time`. `underruns` is its running count."""
+        if not self._stretches or underruns != self._underruns:
+            self._underruns = underruns
+            self._start_stretch([(sample, time)])
+            return
+        self._readings.append((sample, time))
+        if jumped := self._readings_since_jump():
+            self._start_stretch(jumped)
+        elif sample - self._fit.sample >= _REFIT_S * self._rate or self._span_s() < _SLOPE_NEEDS_S:
+            self._refit(ease=sounding)
+
+    def _start_stretch(self, readings: list[tuple[int, float]]) -> None:
+        self._readings = deque(readings)
+        self._jump_s = np.inf
+        self._n_unsettled = _UNSETTLED_READINGS
+        self._fit = Line(*readings[-1], self._fit.period_s)
+        self._stretches.append(_Stretch(readings[0][0], self._fit))
+
+    def _span_s(self) -> float:
+        return (self._readings[-1][0] - self._readings[0][0]) / self._rate
+
+    def _readings_since_jump(self) -> list[tuple[int, float]]:
+        run: list[tuple[int, float]] = []
+        offsets = []
+        for sample, time in reversed(self._readings):
+            offset = time - self._fit.time_of(sample)
+            if abs(offset) < self._jump_s:
+                break
+            run.append((sample, time))
+            offsets.append(offset)
+        if len(run) < _JUMP_READINGS or run[0][0] - run[-1][0] < _JUMP_LASTS_S * self._rate:
+            return []
+        # Late wake-ups on a busy machine scatter; after a jump, the readings agree with each other.
+        agree = np.median(offsets) - min(offsets) < abs(min(offsets)) / 2
+        return run[::-1] if agree else []
+
+    def _refit(self, *, ease: bool) -> None:
+        if self._n_unsettled and len(self._readings) > 2 * _UNSETTLED_READINGS:
+            # A card that has just started, or restarted, is still finding its pace.
+            self._readings = deque(list(self._readings)[self._n_unsettled :])
+            self._n_unsettled = 0
+        while self._span_s() > _WINDOW_S:
+            self._readings.popleft()
+        newest = self._readings[-1][0]
+        samples, times = np.array(self._readings).T
+        samples -= newest
+        period_s = self._fit.period_s
+        # After an underrun the card's rate is still known, and better than a short stretch can tell.
+        if self._span_s() >= max(_SLOPE_NEEDS_S, min(self._slope_span_s, _WINDOW_S / 2)):
+            self._slope_span_s = self._span_s()
+            period_s += _floor_slope(samples, times - samples * period_s)
+        at_newest = times - samples * period_s
+        floor, usual = np.quantile(at_newest, (_FLOOR_QUANTILE, 0.8))
+        if self._span_s() >= _SLOPE_NEEDS_S:
+            self._jump_s = max(_JUMP_MIN_S, 3 * (usual - floor))
+        self._fit = Line(newest, float(floor), period_s)
+        self._publish(ease=ease)
+
+    def _publish(self, *, ease: bool) -> None:
+        stretch, line = self._stretches[-1], self._fit
+        error_s = stretch.line.time_of(line.sample) - line.time
+        if ease and abs(error_s) < _MAX_EASED_S and self._span_s() >= _SLOPE_NEEDS_S:
+            allowed_s = _SLEW_S_PER_S * (line.sample - stretch.line.sample) / self._rate
+            line = replace(line, time=line.time + error_s - min(max(error_s, -allowed_s), allowed_s))
+        self._stretches[-1] = replace(stretch, line=line)
+
+
+def _floor_slope(x: Floats, y: Floats) -> float:
+    """The median slope between the low points of equal bins (Theil-Sen), which a busy spell cannot tilt."""
+    bins = np.array_split(np.arange(len(x)), min(_BINS, max(len(x) // 3, 2)))
+    low = np.array([rows[np.argsort(y[rows])[int(len(rows) * _FLOOR_QUANTILE)]] for rows in bins])
+    first, second = np.triu_indices(len(low), 1)
+    return float(np.median((y[low[second]] - y[low[first]]) / (x[low[second]] - x[low[first]])))

@@ -1,0 +1,130 @@
+"""A sound card that runs for the whole session, with a thread that keeps its clock up to date."""
+
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from ...plan.errors import InputError, RunError
+from ..clocks import LslClock
+from .card_clock import CardClock
+from .chatter import hushed
+from .portaudio import Card, engine, engine_time
+from .settings import AudioSettings
+
+PLAYBACK, CAPTURE, _MASTER = 1, 2, 8
+_SHARED, _EXCLUSIVE = 1, 2
+_POLL_S = 0.01
+_STALLED_POLLS = 200
+_WARM_UP_S = 1.5
+_CLOCK_STEP_S = 0.5e-3
+_RATE_TOLERANCE = 0.02
+
+Status = Mapping[str, float]
+
+
+class CardStream:
+    def __init__(self, handle: int, card: Card, rate: int) -> None:
+        self.handle = handle
+        self.card = card
+        self.rate = rate
+        self.clock = CardClock(rate)
+        self.lsl = LslClock()
+        self.sounding = False
+        self.stalled = False
+        self.lead_s = 0.0
+        """The furthest ahead of being played that the card takes a sample."""
+        self._failure: Exception | None = None
+        self._taken = 0
+        self._bridge_s = self._read_bridge()
+
+    def status(self) -> Status:
+        status: Status = engine("GetStatus", self.handle)
+        return status
+
+    def check_running(self) -> None:
+        if self.stalled or self._failure:
+            raise RunError(
+                f"The sound card '{self.card.name}' has stopped playing.",
+                "Check its cable and power, then start again; a session goes on with --resume.",
+            ) from self._failure
+
+    def warm_up(self) -> None:
+        """Wait until there are readings enough for a line, and check the card's rate on them."""
+        while self._taken < _WARM_UP_S * self.rate:
+            self.check_running()
+            time.sleep(_POLL_S)
+        if abs(self.clock.measured_rate / self.rate - 1) > _RATE_TOLERANCE:
+            raise InputError(
+                f"The sound card '{self.card.name}' plays {self.clock.measured_rate:.0f} samples a second, "
+                f"not {self.rate}.",
+                "Set its rate and clock source in its control panel, or change audio.rate in the rig.",
+            )
+
+    def watch(self, closing: threading.Event) -> None:
+        # Polls are counted, not seconds, so that a pause of this whole process is not blamed on the card.
+        idle_polls = 0
+        try:
+            while not closing.wait(_POLL_S):
+                idle_polls = 0 if self._take_reading() else idle_polls + 1
+                self.stalled = idle_polls > _STALLED_POLLS
+        except Exception as error:  # handed to the main thread by check_running
+            self._failure = error
+
+    def _take_reading(self) -> bool:
+        status = self.status()
+        taken = int(status["ElapsedOutSamples"])
+        if taken == self._taken:
+            return False
+        earlier_bridge_s, self._bridge_s = self._bridge_s, self._read_bridge()
+        # If the wall clock was stepped, nothing tells on which side of the step this reading was stamped.
+        if abs(self._bridge_s - earlier_bridge_s) < _CLOCK_STEP_S:
+            plays_at = status["CurrentStreamTime"] + self._bridge_s
+            self.clock.observe(taken, plays_at, underruns=int(status["XRuns"]), sounding=self.sounding)
+            if taken < _WARM_UP_S * self.rate:
+                self.lead_s = max(self.lead_s, plays_at - self.lsl.now())
+        self._taken = taken
+        return True
+
+    def _read_bridge(self) -> float:
+        """The LSL clock minus the engine's, from the quickest of a few looks at both."""
+        looks = [(self.lsl.now(), engine_time(), self.lsl.now()) for _ in range(3)]
+        before, between, after = min(looks, key=lambda look: look[2] - look[0])
+        return (before + after) / 2 - between
+
+
+@contextmanager
+def open_card_stream(card: Card, audio: AudioSettings, *, outputs: int, inputs: int = 0) -> Iterator[CardStream]:
+    stream = CardStream(_start_engine(card, audio, outputs, inputs), card, audio.rate)
+    closing = threading.Event()
+    watcher = threading.Thread(target=stream.watch, args=(closing,), name="card clock", daemon=True)
+    watcher.start()
+    try:
+        stream.warm_up()
+        yield stream
+    finally:
+        closing.set()
+        watcher.join()
+        with hushed():
+            engine("Close", stream.handle)
+
+
+def _start_engine(card: Card, audio: AudioSettings, outputs: int, inputs: int) -> int:
+    mode, channels = (PLAYBACK | CAPTURE, [outputs, inputs]) if inputs else (PLAYBACK, [outputs])
+    sharing = _EXCLUSIVE if audio.exclusive else _SHARED
+    try:
+        with hushed() as said:
+            handle = engine("Open", card.index, mode | _MASTER, sharing, audio.rate, channels, [], audio.latency)
+            engine("Start", handle, 0, 0, 0)
+    except Exception as error:  # the only type that the engine raises
+        if card.rate != audio.rate:
+            raise InputError(
+                f"The sound card '{card.name}' runs at {card.rate} Hz and cannot be opened at {audio.rate} Hz.",
+                f"Set audio.rate in the rig to {card.rate}, or set the card to {audio.rate} Hz.",
+            ) from error
+        reasons = [line.removeprefix("PTB-ERROR:") for line in said.getvalue().splitlines() if "PTB-ERROR" in line]
+        raise InputError(
+            f"The sound card '{card.name}' cannot be opened: {(reasons or [str(error)])[0].strip().rstrip('.')}.",
+            "Close other programs that use it, and check audio.exclusive and audio.latency in the rig.",
+        ) from error
+    return int(handle)

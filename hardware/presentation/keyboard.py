@@ -1,0 +1,88 @@
+"""The participant's keys, clicks and buttons, each at its own time."""
+
+import unicodedata
+from dataclasses import replace
+from typing import Any
+
+from pyglet.window import key as pyglet_key
+
+from ...plan.steps import Confirm, Question
+from ..clocks import LslClock
+from ..interfaces import Press
+from .button_box import ButtonBox
+from .event_age import watch_event_age
+from .screen import WindowScreen
+from .settings import InputSettings
+
+# What the keypad's keys are called while Num Lock is off, from 0 to 9.
+_KEYPAD = ("insert", "end", "down", "page_down", "left", "begin", "right", "home", "up", "page_up")
+_ALIASES = {f"num_{name}": str(digit) for digit, name in enumerate(_KEYPAD)} | {
+    "num_next": "3",
+    "num_prior": "9",
+    "enter": "return",
+    "num_enter": "return",
+}
+
+
+def key_name(symbol: int) -> str:
+    name: str = pyglet_key.symbol_string(symbol).lower()
+    return _ALIASES.get(name, name.removeprefix("num_").removeprefix("_"))
+
+
+class WindowInput:
+    def __init__(self, handle: Any, screen: WindowScreen, settings: InputSettings, box: ButtonBox | None) -> None:
+        self._handle = handle
+        self._screen = screen
+        self._settings = settings
+        self._box = box
+        self._clock = LslClock()
+        self._event_age_s = watch_event_age(handle)
+        self._presses: list[Press] = []
+        self._text_may_follow = False
+        self._exposed = False
+        # These take the place of PsychoPy's handlers, which stamp an event when it is read.
+        handle.on_key_press = self._on_key_press
+        handle.on_text = self._on_text
+        handle.on_mouse_press = self._on_mouse_press
+        handle.on_close = self._on_close
+        handle.on_expose = self._on_expose
+
+    def expect(self, prompt: Question | Confirm) -> None:
+        if self._settings.take_focus:
+            self._handle.activate()
+
+    def poll(self) -> list[Press]:
+        self._handle.dispatch_events()
+        exposed, self._exposed = self._exposed, False
+        self._screen.refresh(redraw=exposed)
+        presses, self._presses, self._text_may_follow = self._presses, [], False
+        presses += self._box.poll() if self._box else []
+        return [self._mapped(press) for press in sorted(presses, key=lambda press: press.time)]
+
+    def _mapped(self, press: Press) -> Press:
+        return replace(press, key=self._settings.keys.get(press.key, press.key)) if press.key else press
+
+    def _add(self, *, key: str | None = None, option: str | None = None) -> None:
+        age_s = self._event_age_s()
+        self._presses.append(Press(self._clock.now() - age_s, key, option))
+        self._text_may_follow = False
+
+    def _on_key_press(self, symbol: int, modifiers: int) -> None:
+        self._add(key=key_name(symbol))
+        self._text_may_follow = True
+
+    def _on_text(self, text: str) -> None:
+        # A key is the digit that it types: with Shift on a French keyboard, or in Arabic numerals.
+        if self._text_may_follow and len(text) == 1 and text.isdecimal():
+            self._presses[-1] = replace(self._presses[-1], key=str(unicodedata.decimal(text)))
+        self._text_may_follow = False
+
+    def _on_mouse_press(self, x: float, y: float, button: int, modifiers: int) -> None:
+        if (option := self._screen.option_at(x, y)) is not None:
+            self._add(option=option)
+
+    def _on_close(self) -> None:
+        self._presses.append(Press(self._clock.now(), "escape"))
+
+    def _on_expose(self) -> None:
+        self._exposed = True

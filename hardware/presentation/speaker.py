@@ -1,0 +1,43 @@
+"""The participant's sound card."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from ...plan.sound import Audio
+from .card_stream import CardStream, open_card_stream
+from .lag import Lag, read_lag
+from .playback import CardPlayback
+from .portaudio import choose_card, list_cards
+from .settings import AudioSettings
+
+
+class CardSpeaker:
+    def __init__(self, stream: CardStream, audio: AudioSettings, *, outputs: int, lag: Lag | None = None) -> None:
+        self._stream = stream
+        card = stream.card
+        unfit = lag.why_unfit(audio, card.api) if lag else None
+        applied = None if unfit else lag
+        self._lag_s = applied.lag_s if applied else 0.0
+        self.warnings = tuple(warning for warning in (card.distrust, unfit) if warning)
+        self.facts: Mapping[str, str | int | float | bool] = {
+            "device": card.name,
+            "api": card.api,
+            "rate": stream.rate,
+            "outputs": outputs,
+            "latency_s": round(stream.status()["PredictedLatency"], 6),
+            "lag_s": self._lag_s,
+            "simulated": False,
+            **({"lag_date": applied.date.isoformat(), "lag_loopback": applied.loopback} if applied else {}),
+        }
+
+    def play(self, samples: Audio) -> CardPlayback:
+        return CardPlayback(self._stream, samples, lag_s=self._lag_s)
+
+
+@contextmanager
+def open_speaker(audio: AudioSettings, *, rig_name: str, outputs: int = 2) -> Iterator[CardSpeaker]:
+    """Start the rig's card, with the lag stored for the rig. Takes about 2 s, to learn the card's clock."""
+    lag = read_lag(rig_name)
+    card = choose_card(list_cards(), audio, outputs=outputs)
+    with open_card_stream(card, audio, outputs=outputs) as stream:
+        yield CardSpeaker(stream, audio, outputs=outputs, lag=lag)

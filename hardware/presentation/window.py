@@ -1,0 +1,95 @@
+"""The participant's window. The graphics libraries are loaded only when it opens."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+from ...plan.errors import EarmarkError, InputError
+from ..interfaces import Input, Screen
+from .button_box import open_button_box
+from .chatter import hushed
+from .probing import GRAPHICS_FIX, why_no_desktop
+from .settings import DisplaySettings, InputSettings
+
+_WINDOWED_SIZE = (1024, 640)
+
+
+@contextmanager
+def open_window(display: DisplaySettings, input: InputSettings, *, text: str = "") -> Iterator[tuple[Screen, Input]]:
+    """`text` is all that the participant will read; it is checked against the computer's fonts."""
+    if reason := why_no_desktop():
+        raise InputError(f"The participant's window cannot open: {reason}.", "Start Earmark from the desktop.")
+    with ExitStack() as stack:
+        box = stack.enter_context(open_button_box(input.button_box)) if input.button_box else None
+        with _graphics_errors(), hushed():
+            window = stack.enter_context(_psychopy_window(display))
+            from .keyboard import WindowInput
+            from .screen import WindowScreen
+
+            screen = WindowScreen(window, display)
+            screen.require_characters(text)
+            keys = WindowInput(window.winHandle, screen, input, box)
+            window.winHandle.activate()
+        yield screen, keys
+
+
+@contextmanager
+def _graphics_errors() -> Iterator[None]:
+    try:
+        yield
+    except EarmarkError:
+        raise
+    except Exception as error:  # a missing library or driver shows as almost any type
+        reason = str(error).rstrip(".") or type(error).__name__
+        raise InputError(f"The participant's window cannot open: {reason}.", GRAPHICS_FIX) from error
+
+
+@contextmanager
+def _psychopy_window(display: DisplaySettings) -> Iterator[Any]:
+    from psychopy import logging
+
+    logging.console.setLevel(logging.CRITICAL)  # it writes to standard output
+    from psychopy import visual
+
+    from .painting import BACKGROUND
+
+    monitor = _find_monitor(display.screen)
+    window = visual.Window(
+        size=(monitor.width, monitor.height) if display.fullscreen else _WINDOWED_SIZE,
+        screen=display.screen,
+        fullscr=display.fullscreen,
+        allowGUI=not display.fullscreen,
+        color=BACKGROUND,
+        colorSpace="hex",
+        title="Earmark",
+        winType="pyglet",
+        waitBlanking=True,
+        checkTiming=False,
+        gammaErrorPolicy="ignore",
+        autoLog=False,
+    )
+    try:
+        yield window
+    finally:
+        with hushed():
+            window.close()
+
+
+def _find_monitor(number: int) -> Any:
+    """PsychoPy would take the first monitor in place of a missing one."""
+    from pyglet import canvas
+
+    monitors = canvas.get_display().get_screens()
+    if number < len(monitors):
+        return monitors[number]
+    if sys.platform == "linux":
+        from pyglet.canvas.xlib import NoSuchDisplayException
+
+        # A monitor may be an X screen of its own, as labs set it up for exact flips.
+        with suppress(NoSuchDisplayException):
+            return canvas.Display(x_screen=number).get_screens()[0]
+    raise InputError(
+        f"There is no screen {number}: this computer has {len(monitors)}, counted from 0.",
+        "Connect the participant's monitor and extend the desktop to it, or change display.screen in the rig.",
+    )

@@ -1,0 +1,31 @@
+"""Which pulse gets the line when several want it at once.
+
+A pulse inside a sound leaves on time or not at all, so that a trigger channel never shows a false latency.
+"""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+
+from ..interfaces import SoundPulse
+
+_FIRST = ("deviant",)
+# The start of a sound yields, because the event that takes its place marks the same moment.
+_LAST = ("sound", "example", "cue")
+
+
+def on_time(pulses: Sequence[SoundPulse], slot_samples: int) -> list[bool]:
+    """For each pulse, whether it is sent: deviants first, then other events in order, then the starts of sounds."""
+
+    def precedence(index: int) -> tuple[bool, bool, int]:
+        pulse = pulses[index]
+        return pulse.trial_type not in _FIRST, pulse.trial_type in _LAST, pulse.start_sample
+
+    sent = [False] * len(pulses)
+    taken: list[int] = []
+    for index in sorted(range(len(pulses)), key=precedence):
+        start = pulses[index].start_sample
+        place = bisect_left(taken, start)
+        if all(abs(start - other) >= slot_samples for other in taken[max(place - 1, 0) : place + 1]):
+            taken.insert(place, start)
+            sent[index] = True
+    return sent
