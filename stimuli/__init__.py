@@ -1,1 +1,56 @@
-"""Scores, synthesis, tones, spatialisation, modulation, loudness and the render cache."""
+"""Scores, synthesis, tones, spatialisation, modulation, loudness and the render cache.
+
+Times are in seconds. A time t lies on sample round(t · rate), which is where its event belongs.
+"""
+
+from .beat_files import read_beats
+from .music.midi_export import write_midi
+from .music.names import DRUMS, pitch_number, program_number
+from .music.notation import parse_notes
+from .music.reading import read_chorale, read_score
+from .music.score import Note, Score
+from .rendering import render
+from .settings import AudioFile, BeatFile, Music, SofaFile, SoundFontFile, equal_length
+from .sources.arranging import Arrangement
+from .sources.clips import AudioClip
+from .sources.placement import Ear, OneEar, Pan, Spatial
+from .sources.shaping import BeatModulated, BeatShape, Gain, Level, LevelMatch, Ramped
+from .sources.signals import Noise, Tone
+from .sources.synthesis import Synth
+from .user_files import UserFile
+
+__all__ = [
+    "DRUMS",
+    "Arrangement",
+    "AudioClip",
+    "AudioFile",
+    "BeatFile",
+    "BeatModulated",
+    "BeatShape",
+    "Ear",
+    "Gain",
+    "Level",
+    "LevelMatch",
+    "Music",
+    "Noise",
+    "Note",
+    "OneEar",
+    "Pan",
+    "Ramped",
+    "Score",
+    "SofaFile",
+    "SoundFontFile",
+    "Spatial",
+    "Synth",
+    "Tone",
+    "UserFile",
+    "equal_length",
+    "parse_notes",
+    "pitch_number",
+    "program_number",
+    "read_beats",
+    "read_chorale",
+    "read_score",
+    "render",
+    "write_midi",
+]

@@ -1,0 +1,202 @@
+"""A score: notes in time, and the operations that turn a standard into a deviant."""
+
+import random
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...plan import InputError
+from .names import pitch_number, program_number
+
+_SAME_TIME_S = 1e-6  # sums of beat lengths differ in their last digits
+
+
+class Note(NamedTuple):
+    start_s: float
+    seconds: float
+    pitch: int
+    velocity: int = 90
+    program: int = 0
+    """The General MIDI instrument from 0, or DRUMS."""
+
+
+@dataclass(frozen=True)
+class Score:
+    """Notes in order of their starts, and when each beat and bar begins.
+
+    Operations return a new score. They count bars and notes from 1, and a chord as one note.
+    """
+
+    notes: tuple[Note, ...]
+    seconds: float
+    beats_s: tuple[float, ...] = ()
+    bars_s: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "notes", tuple(sorted(self.notes)))
+
+    @property
+    def onsets_s(self) -> tuple[float, ...]:
+        """When each note or chord starts."""
+        return tuple(dict.fromkeys(note.start_s for note in self.notes))
+
+    @property
+    def bpm(self) -> float:
+        """The mean tempo."""
+        if len(self.beats_s) < 2:
+            return 60 / self.seconds
+        return 60 * (len(self.beats_s) - 1) / (self.beats_s[-1] - self.beats_s[0])
+
+    def transpose(self, semitones: int, notes: Iterable[int] | None = None) -> "Score":
+        """Move the numbered notes, or all, up or down."""
+        starts = set(self.onsets_s if notes is None else map(self._onset_s, notes))
+        return self._with_notes(
+            note._replace(pitch=pitch_number(note.pitch + semitones)) if note.start_s in starts else note
+            for note in self.notes
+        )
+
+    def replace_notes(self, pitches: Mapping[int, str | int]) -> "Score":
+        """Give numbered notes another pitch. A chord becomes a single note."""
+        new = {self._onset_s(number): pitch_number(pitch) for number, pitch in pitches.items()}
+        changed = {note.start_s: note._replace(pitch=new[note.start_s]) for note in self.notes if note.start_s in new}
+        return self._with_notes([*(note for note in self.notes if note.start_s not in new), *changed.values()])
+
+    def replace_bar(self, number: int, other: "Score") -> "Score":
+        """Put the notes of `other` in place of those that start in one bar."""
+        start_s, end_s = self._bar_span_s(number)
+        if other.seconds > end_s - start_s + _SAME_TIME_S:
+            raise InputError(
+                f"Bar {number} lasts {end_s - start_s:g} s, and its replacement {other.seconds:g} s.",
+                "Give one bar at the same tempo.",
+            )
+        kept = [note for note in self.notes if not _within(note.start_s, start_s, end_s)]
+        return self._with_notes([*kept, *other._shifted(start_s).notes])
+
+    def bar(self, number: int) -> "Score":
+        start_s, end_s = self._bar_span_s(number)
+        return self.cut(start_s, end_s - start_s)
+
+    def cut(self, start_s: float, seconds: float) -> "Score":
+        """The notes that start in a span, ended with it at the latest."""
+        end_s = start_s + seconds
+
+        def inside(times_s: Sequence[float]) -> tuple[float, ...]:
+            return tuple(max(time_s - start_s, 0.0) for time_s in times_s if _within(time_s, start_s, end_s))
+
+        notes = [
+            note._replace(start_s=max(note.start_s - start_s, 0.0), seconds=min(note.seconds, end_s - note.start_s))
+            for note in self.notes
+            if _within(note.start_s, start_s, end_s)
+        ]
+        return Score(tuple(notes), seconds, inside(self.beats_s), inside(self.bars_s))
+
+    def then(self, *others: "Score") -> "Score":
+        """This score and the others, one after another."""
+        parts = [self]
+        for other in others:
+            parts.append(other._shifted(parts[-1].seconds))
+        return Score(
+            tuple(note for part in parts for note in part.notes),
+            parts[-1].seconds,
+            tuple(time_s for part in parts for time_s in part.beats_s),
+            tuple(time_s for part in parts for time_s in part.bars_s),
+        )
+
+    def repeat(self, times: int) -> "Score":
+        return self.then(*[self] * (times - 1))
+
+    def together(self, *others: "Score") -> "Score":
+        """This score and the others at once, with the beats and bars of the longest."""
+        parts = (self, *others)
+        return max(parts, key=lambda part: part.seconds)._with_notes(note for part in parts for note in part.notes)
+
+    def with_instrument(self, instrument: str | int) -> "Score":
+        program = program_number(instrument)
+        return self._with_notes(note._replace(program=program) for note in self.notes)
+
+    def at_tempo(self, bpm: float) -> "Score":
+        """Faster or slower throughout, to this mean tempo."""
+        return self._warped((0.0, self.seconds), (0.0, self.seconds * self.bpm / bpm))
+
+    def with_beats(self, beats_s: Sequence[float]) -> "Score":
+        """Move each beat to a new time, and the notes with them. Times beyond the score's beats are not used."""
+        count = len(self.beats_s)
+        if count < 2 or len(beats_s) < count or min(np.diff(beats_s)) <= 0:
+            raise InputError(
+                f"A score of {count} beats cannot follow these {len(beats_s)} beat times.",
+                "Give a rising time for each beat, and at least two.",
+            )
+        return self._warped(self.beats_s, beats_s[:count])
+
+    def humanise(self, rng: random.Random, *, timing_s: float = 0.01, velocity: int = 10) -> "Score":
+        """Move each note or chord by up to `timing_s`, keeping their order, and vary each note's velocity."""
+        edges_s = (-np.inf, *self.onsets_s, self.seconds)
+        moved_s = {}
+        for before_s, onset_s, after_s in zip(edges_s, edges_s[1:], edges_s[2:], strict=False):
+            reach_s = min(timing_s, (onset_s - before_s) / 3, (after_s - onset_s) / 3)
+            moved_s[onset_s] = max(onset_s + rng.uniform(-reach_s, reach_s), 0.0)
+        return self._with_notes(
+            note._replace(
+                start_s=moved_s[note.start_s],
+                velocity=min(max(note.velocity + rng.randint(-velocity, velocity), 1), 127),
+            )
+            for note in self.notes
+        )
+
+    def first_difference_s(self, other: "Score") -> float | None:
+        """When the first note starts that only one of the two scores has."""
+
+        def by_content(score: Score) -> dict[Note, float]:
+            return {
+                note._replace(start_s=round(note.start_s, 6), seconds=round(note.seconds, 6)): note.start_s
+                for note in score.notes
+            }
+
+        mine, theirs = by_content(self), by_content(other)
+        starts_s = theirs | mine
+        return min((starts_s[note] for note in mine.keys() ^ theirs.keys()), default=None)
+
+    def _with_notes(self, notes: Iterable[Note]) -> "Score":
+        return replace(self, notes=tuple(notes))
+
+    def _onset_s(self, number: int) -> float:
+        return _numbered(self.onsets_s, number, "note")
+
+    def _bar_span_s(self, number: int) -> tuple[float, float]:
+        return _numbered(self.bars_s, number, "bar"), (*self.bars_s, self.seconds)[number]
+
+    def _shifted(self, by_s: float) -> "Score":
+        return Score(
+            tuple(Note(note.start_s + by_s, *note[1:]) for note in self.notes),
+            self.seconds + by_s,
+            tuple(time_s + by_s for time_s in self.beats_s),
+            tuple(time_s + by_s for time_s in self.bars_s),
+        )
+
+    def _warped(self, old_s: Sequence[float], new_s: Sequence[float]) -> "Score":
+        """Map time through straight lines between the pairs; the last line runs on."""
+        slope = (new_s[-1] - new_s[-2]) / (old_s[-1] - old_s[-2])
+
+        def warp(times_s: Sequence[float]) -> tuple[float, ...]:
+            beyond_s = np.maximum(np.subtract(times_s, old_s[-1]), 0)
+            return tuple((np.interp(times_s, old_s, new_s) + slope * beyond_s).tolist())
+
+        starts_s = warp([note.start_s for note in self.notes])
+        ends_s = warp([note.start_s + note.seconds for note in self.notes])
+        notes = [
+            note._replace(start_s=start_s, seconds=end_s - start_s)
+            for note, start_s, end_s in zip(self.notes, starts_s, ends_s, strict=True)
+        ]
+        return Score(tuple(notes), warp([self.seconds])[0], warp(self.beats_s), warp(self.bars_s))
+
+
+def _within(time_s: float, start_s: float, end_s: float) -> bool:
+    return start_s - _SAME_TIME_S <= time_s < end_s - _SAME_TIME_S
+
+
+def _numbered(times_s: Sequence[float], number: int, kind: str) -> float:
+    if not 1 <= number <= len(times_s):
+        raise InputError(f"The score has no {kind} {number}.", f"It has {len(times_s)}, counted from 1.")
+    return times_s[number - 1]

@@ -1,0 +1,1 @@
+"""Recipes for samples: small frozen dataclasses that wrap one another."""

@@ -1,0 +1,49 @@
+"""A lab's audio file as a source."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import soxr
+
+from ...plan import InputError
+from ...plan.sound import Audio
+from ..audio_files import audio_facts, read_audio
+from .shaping import with_length
+
+_ROUNDING_S = 0.001  # people copy a file's length to the millisecond
+
+
+@dataclass(frozen=True)
+class AudioClip:
+    """Part of a file, or all of it. Over two channels are averaged to mono, unless `channel`, from 1, picks one."""
+
+    path: Path
+    start_s: float = 0.0
+    seconds: float | None = None
+    channel: int | None = None
+
+    def checked_seconds(self) -> float:
+        """Its length. Raises InputError if the file lacks the span or the channel."""
+        facts = audio_facts(self.path)
+        if self.channel is not None and not 1 <= self.channel <= facts.channels:
+            raise InputError(f"{self.path} has no channel {self.channel}.", f"It has {facts.channels}, counted from 1.")
+        left_s = facts.seconds - self.start_s
+        if self.start_s < 0 or left_s <= 0 or (self.seconds or 0) > left_s + _ROUNDING_S:
+            span = "" if self.seconds is None else f" to {self.start_s + self.seconds:g} s"
+            raise InputError(
+                f"{self.path} lasts {facts.seconds:.3f} s, so it has no part from {self.start_s:g} s{span}.",
+                "Give an earlier start or a shorter duration.",
+            )
+        return left_s if self.seconds is None else self.seconds
+
+    def render(self, rate: int) -> Audio:
+        seconds, own_rate = self.checked_seconds(), audio_facts(self.path).rate
+        samples = read_audio(self.path, round(self.start_s * own_rate), round(seconds * own_rate))
+        if self.channel is not None:
+            samples = np.ascontiguousarray(samples[:, self.channel - 1 : self.channel])
+        elif samples.shape[1] > 2:
+            samples = samples.mean(axis=1, keepdims=True)
+        if own_rate != rate:
+            samples = soxr.resample(samples, own_rate, rate)
+        return with_length(samples, round(seconds * rate))

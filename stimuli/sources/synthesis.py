@@ -1,0 +1,75 @@
+"""A score as sound."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from ...plan.sound import Audio
+from ..keys import file_digest
+from ..music.names import DRUMS
+from ..music.sampler import held_note
+from ..music.score import Note, Score
+from ..music.soundfont import SoundFont, Zone
+from ..package_data import packaged_path
+from .shaping import rising_ramp
+
+_GAIN = 0.1  # leaves room for chords
+_DRUM_S = 1.5
+_ONSET_THRESHOLD = 10 ** (-60 / 20)
+_LONGEST_LEAD_IN_S = 0.25
+
+
+@dataclass(frozen=True)
+class Synth:
+    """Plays a score in mono. Each note's sound starts on the sample round(start_s · rate).
+
+    After its written length a note fades for `release_s`; a drum rings out.
+    """
+
+    score: Score
+    soundfont: Path | None = None
+    release_s: float = 0.08
+
+    def render(self, rate: int) -> Audio:
+        font = open_soundfont(self.soundfont)
+        release = rising_ramp(round(self.release_s * rate))[::-1].copy()
+        starts = [round(note.start_s * rate) for note in self.score.notes]
+        ends = [
+            start + _length(note, rate) + len(release) for start, note in zip(starts, self.score.notes, strict=True)
+        ]
+        total = np.zeros((max([round(self.score.seconds * rate), *ends]), 1), np.float32)
+        for note, start, end in zip(self.score.notes, starts, ends, strict=True):
+            zones = font.zones(note.program, note.pitch, note.velocity)
+            # Lengths are rounded up to a power of two, so that notes of similar length share one rendering.
+            held = _from_onset(zones, note.pitch, 2 ** math.ceil(math.log2(max(end - start, rate / 4))), rate)
+            wave = held[: end - start] * np.float32(_GAIN * (note.velocity / 127) ** 2)
+            wave[len(wave) - len(release) :] *= release
+            total[start:end] += wave
+        return total
+
+
+def open_soundfont(path: Path | None) -> SoundFont:
+    path = path or packaged_path("pretty_midi", "TimGM6mb.sf2")
+    return _open(path, file_digest(path))
+
+
+@lru_cache(maxsize=4)
+def _open(path: Path, _content: str) -> SoundFont:
+    return SoundFont(path)
+
+
+def _length(note: Note, rate: int) -> int:
+    return round((_DRUM_S if note.program == DRUMS else note.seconds) * rate)
+
+
+@lru_cache(maxsize=256)
+def _from_onset(zones: tuple[Zone, ...], pitch: int, n_samples: int, rate: int) -> Audio:
+    """A held note without the silence that a sample may begin with."""
+    lead_in = round(_LONGEST_LEAD_IN_S * rate)
+    wave = np.sum([held_note(zone, pitch, lead_in + n_samples, rate) for zone in zones], axis=0)
+    opening = np.abs(wave[: 2 * lead_in])
+    onset = min(int(np.argmax(opening > _ONSET_THRESHOLD * opening.max())), lead_in)
+    return np.asarray(wave[onset : onset + n_samples, None], np.float32)
