@@ -1,0 +1,66 @@
+"""A rig's calibration: what a sound-level meter read at each ear for a known digital level."""
+
+import datetime
+import hashlib
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from ..plan import InputError, RunError
+from ..stimuli.atomic import write_text
+from ..stimuli.store import file_label
+from .home import home_folder
+
+
+class Calibration(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    format_version: Literal[1] = 1
+    rig: str
+    device: str
+    date: datetime.date
+    reference: str
+    """The kind of sound that was measured."""
+    reference_dba: float
+    """Its nominal level: what the meter reads on a rig that needs no gain."""
+    left_dba: float
+    right_dba: float
+    note: str = ""
+
+    @property
+    def gains_db(self) -> tuple[float, float]:
+        """What makes each ear hear the level that a protocol states."""
+        return self.reference_dba - self.left_dba, self.reference_dba - self.right_dba
+
+
+def calibration_path(rig_name: str) -> Path:
+    # The digest keeps apart names that differ only in case or in letters that a file name cannot hold.
+    mark = hashlib.sha256(rig_name.encode()).hexdigest()[:8]
+    return home_folder() / "calibrations" / f"{file_label(rig_name)}-{mark}.json"
+
+
+def save_calibration(calibration: Calibration) -> Path:
+    path = calibration_path(calibration.rig)
+    try:
+        write_text(path, calibration.model_dump_json(indent=2) + "\n")
+    except OSError as error:
+        raise RunError(
+            f"The calibration cannot be stored in {path} ({error.strerror}).",
+            f"Mend that, then give the readings again: --left {calibration.left_dba:g} "
+            f"--right {calibration.right_dba:g} --seconds 0.",
+        ) from error
+    return path
+
+
+def load_calibration(rig_name: str) -> Calibration | None:
+    path = calibration_path(rig_name)
+    try:
+        return Calibration.model_validate_json(path.read_bytes())
+    except FileNotFoundError:
+        return None
+    except (OSError, ValidationError) as error:
+        raise InputError(
+            f"The calibration {path} is damaged, or was written by a newer Earmark.",
+            f"Run `earmark calibrate` for the rig {rig_name} again.",
+        ) from error
