@@ -15,6 +15,9 @@ from ..plan.errors import InputError
 from ..stimuli.atomic import write_text
 from .record import FORMAT_VERSION, Entry, Manifest
 
+IMPORTED = "import"
+"""The `protocol` of a sitting that `earmark import` made."""
+
 _MANIFEST = "manifest.json"
 _ENTRY: TypeAdapter[Entry] = TypeAdapter(Entry)
 _LEFT_BY_FILE_MANAGERS = {"thumbs.db", "desktop.ini", "lost+found"}
@@ -36,6 +39,10 @@ class Sitting:
         wearers = [stream.subject for stream in self.manifest.streams if stream.subject]
         return tuple(dict.fromkeys([self.manifest.subject, *wearers]))
 
+    @property
+    def imported(self) -> bool:
+        return self.manifest.protocol == IMPORTED and not self.manifest.plan_digest
+
     def entries(self) -> list[Entry]:
         """The journal, less a last line that a crash tore."""
         return [entry for entry in self.lines() if entry is not None]
@@ -48,7 +55,7 @@ class Sitting:
         with self.journal_path.open("rb") as file:
             for line in filter(bytes.strip, file):
                 if b'"format_version"' in line:
-                    _refuse_newer(line, self.journal_path)
+                    refuse_newer(line, self.journal_path)
                 try:
                     entry = _ENTRY.validate_json(line)
                 except ValidationError:
@@ -118,7 +125,7 @@ def open_sitting(root: Path, folder: Path) -> Sitting:
     path = folder / _MANIFEST
     try:
         text = path.read_bytes()
-        _refuse_newer(text, path)
+        refuse_newer(text, path)
         return Sitting(root, folder, Manifest.model_validate_json(text))
     except (OSError, ValidationError) as error:
         cause = error.strerror if isinstance(error, OSError) else error.errors()[0]["msg"]
@@ -132,7 +139,7 @@ def _number(folder: Path) -> int:
     return int(match[1]) if match else 0
 
 
-def _refuse_newer(text: bytes, path: Path) -> None:
+def refuse_newer(text: bytes, path: Path) -> None:
     try:
         version = json.loads(text).get("format_version")
     except (ValueError, AttributeError):

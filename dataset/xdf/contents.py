@@ -46,7 +46,7 @@ def holds_markers(header: Header) -> bool:
 def open_xdf(path: Path, scratch_folder: Path) -> Iterator[XdfContents]:
     with ExitStack() as stack:
         stamp_files: dict[int, IO[bytes]] = defaultdict(
-            lambda: stack.enter_context(tempfile.TemporaryFile(dir=scratch_folder))  # noqa: SIM115
+            lambda: stack.enter_context(tempfile.TemporaryFile(dir=scratch_folder))
         )
         markers: dict[int, list[list[Any]]] = defaultdict(list)
 

@@ -1,0 +1,97 @@
+"""When each sample of a stream was taken, and so where in the stream any moment lies."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .curves import Curve, Floats, Series, robust_line, smooth_curve
+from .steps import Bins, Step, bin_size, find_steps, lateness, summarise
+
+_WINDOW_S = 120.0
+_CLOCK_STEP_S = 0.1  # a smaller step back is a change in how late the stamps are
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Positions count stored samples from 0. Lost samples are not filled in, so a gap lies between two positions."""
+
+    n_samples: int
+    true_rate: float
+    jitter_s: float
+    """The standard deviation of the stamps about the fit."""
+    n_backward_stamps: int
+    gaps: tuple[Step, ...]
+    steps_back: tuple[Step, ...]
+    _times: Curve
+
+    def time_at(self, positions: ArrayLike) -> Floats:
+        return self._times(positions)
+
+    def position_at(self, times: ArrayLike) -> Floats:
+        return Curve(self._times.y, self._times.x, self.true_rate)(times)
+
+    def in_gap(self, times: Floats) -> NDArray[np.bool_]:
+        """Whether the sample nearest to each time was lost."""
+        after = np.array([gap.sample for gap in self.gaps])
+        half_s = 0.5 / self.true_rate
+        edges = np.column_stack([self.time_at(after - 1) + half_s, self.time_at(after) - half_s]).ravel()
+        inside: NDArray[np.bool_] = np.searchsorted(edges, times) % 2 == 1
+        return inside
+
+
+def fit_timeline(times: Series, nominal_rate: float, *, latency_s: float = 0.0) -> Timeline:
+    """Fit the stamps between one step and the next with a line that may bend slowly."""
+    steps, period_s = find_steps(times, 1 / nominal_rate)
+    late = lateness(times, period_s)
+    spans = list(pairwise([0, *(step.sample for step in steps), times.length]))
+    bins = [summarise(late.between(*span), bin_size(1 / nominal_rate)) for span in spans]
+    slope = _shared_slope(bins, least_samples=2 * nominal_rate)
+    knots: list[Floats] = []
+    gaps, steps_back = [], []
+    carried_s = 0.0
+    for (first, end), summary in zip(spans, bins, strict=True):
+        x, late_s = _segment_knots(summary, end - first, slope, _WINDOW_S * nominal_rate)
+        y = (first + x) * period_s + late_s - latency_s + carried_s
+        if knots:
+            step = Step(first, float(y[0] - knots[-1][1, -1]) - period_s)
+            if step.seconds > period_s / 2:
+                gaps.append(step)
+            elif step.seconds < -_CLOCK_STEP_S:
+                # The source's clock was set back. Its samples ran on, so the old line holds.
+                steps_back.append(step)
+                carried_s -= step.seconds
+                y -= step.seconds
+        knots.append(np.array([first + x, y]))
+    x, y = np.concatenate(knots, axis=1)
+    return Timeline(
+        n_samples=times.length,
+        true_rate=1 / (period_s + slope),
+        jitter_s=float(np.sqrt(np.median(np.concatenate([summary.variances for summary in bins])))),
+        n_backward_stamps=_count_backward(times),
+        gaps=tuple(gaps),
+        steps_back=tuple(steps_back),
+        _times=Curve(x, np.maximum.accumulate(y), period_s + slope),
+    )
+
+
+def _shared_slope(bins: list[Bins], least_samples: float) -> float:
+    """One crystal runs through every segment, and the long ones show its rate best."""
+    long = [summary for summary in bins if np.ptp(summary.middles) >= least_samples]
+    slopes = [robust_line(summary.middles, summary.medians_s, 0.0)[1] for summary in long]
+    return float(np.average(slopes, weights=[np.ptp(summary.middles) ** 3 for summary in long])) if long else 0.0
+
+
+def _segment_knots(bins: Bins, length: int, slope: float, window: float) -> tuple[Floats, Floats]:
+    rest_s = bins.medians_s - slope * bins.middles
+    if length < window / 2:
+        x = np.unique([0.0, length - 1.0])
+        return x, np.median(rest_s) + slope * x
+    curve = smooth_curve(bins.middles, rest_s, window)
+    x = np.array([0.0, *curve.x[1:-1], length - 1.0])
+    return x, curve(x) + slope * x
+
+
+def _count_backward(times: Series) -> int:
+    return sum(int((np.diff(times.read(max(start - 1, 0), stop)) < 0).sum()) for start, stop in times.spans())

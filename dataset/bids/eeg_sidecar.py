@@ -1,0 +1,91 @@
+"""_eeg.json and _channels.tsv: what was recorded, and with what."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection
+from typing import Any
+
+from ...hardware.signals import Layout
+from ...plan.sound import Cell
+from ..findings import EegFindings, Findings
+from ..record import Manifest, TaskFacts
+from .text_files import MISSING, known
+
+CHANNEL_COLUMNS = ("name", "type", "units", "sampling_frequency", "status", "status_description")
+
+_COUNTED = {"EEG": "EEG", "ECG": "ECG", "EMG": "EMG", "EOG": "EOG", "HEOG": "EOG", "VEOG": "EOG", "TRIG": "Trigger"}
+_TEN_TWENTY = re.compile(r"(Fp|AF|F|FC|FT|C|T|CP|TP|P|PO|O|I|N|A|M)(z|\d\d?)", re.IGNORECASE)
+_TEN_FIVE = re.compile(r"(AFp|AFF|FFC|FFT|FCC|FTT|CCP|TTP|CPP|TPP|PPO|POO|OI)(z|\d\d?h?)|\D+\d\d?h", re.IGNORECASE)
+
+
+def eeg_sidecar(
+    manifest: Manifest, task: TaskFacts, layout: Layout, findings: Findings, redact: Callable[[str], str]
+) -> dict[str, Any]:
+    assert findings.eeg
+    required = {
+        "TaskName": task.label,
+        "EEGReference": layout.reference or MISSING,
+        "SamplingFrequency": layout.rate,
+        "PowerLineFrequency": manifest.line_frequency or MISSING,
+        "SoftwareFilters": MISSING,
+    }
+    counts = Counter(_COUNTED.get(channel.type, "MISC") for channel in layout.channels)
+    recommended = {
+        "TaskDescription": task.description,
+        "Instructions": task.instructions,
+        "Manufacturer": layout.manufacturer,
+        "ManufacturersModelName": layout.model,
+        "SoftwareVersions": ", ".join(f"{name} {version}" for name, version in manifest.software.items()),
+        "EEGGround": layout.ground,
+        "EEGPlacementScheme": _placement_scheme(layout),
+        **{f"{kind}ChannelCount": counts[kind] for kind in ("EEG", "ECG", "EMG", "EOG", "MISC", "Trigger")},
+        "RecordingDuration": findings.eeg.seconds,
+        "RecordingType": "discontinuous" if findings.eeg.gaps else "continuous",
+    }
+    audio = {key: redact(value) if isinstance(value, str) else value for key, value in manifest.audio.items()}
+    own = {
+        "Protocol": manifest.protocol,
+        "Paradigm": task.paradigm,
+        "Seed": manifest.seed if manifest.tasks else None,
+        "Simulated": manifest.simulated,
+        "SimulatedParts": manifest.simulated_parts,
+        "Audio": audio,
+        "SoundLevel": ("calibrated" if audio.get("calibrated") else "uncalibrated") if audio else None,
+        "TriggerAdapter": manifest.trigger_adapter,
+        **_alignment(findings.eeg, by_trigger=bool(findings.trigger and findings.trigger.used)),
+        "Notes": findings.notes,
+        "DesignWarnings": [redact(warning) for warning in task.warnings],
+    }
+    return required | known(recommended) | known(own)
+
+
+def channel_rows(layout: Layout, bad_channels: Collection[str]) -> list[dict[str, Cell]]:
+    return [
+        {
+            "name": channel.name,
+            "type": channel.type,
+            "units": channel.unit,
+            "sampling_frequency": layout.rate,
+            "status": "bad" if channel.name in bad_channels else "good",
+            "status_description": "Marked bad by the operator" if channel.name in bad_channels else None,
+        }
+        for channel in layout.channels
+    ]
+
+
+def _alignment(eeg: EegFindings, *, by_trigger: bool) -> dict[str, Any]:
+    return {
+        "MeasuredSamplingFrequency": round(eeg.true_rate, 6),
+        "DeviceLatency": eeg.latency_s,
+        "EventsAlignedBy": "trigger channel" if by_trigger else "timestamps",
+    }
+
+
+def _placement_scheme(layout: Layout) -> str | None:
+    """Known only as far as the labels tell it."""
+    names = [channel.name for channel in layout.channels if channel.type == "EEG"]
+    others = [name for name in names if not _TEN_TWENTY.fullmatch(name)]
+    # BioSemi's A1 to A32 only look like positions.
+    if not names or "A3" in names or not all(map(_TEN_FIVE.fullmatch, others)):
+        return None
+    return "10-5 system, going by the labels" if others else "extended 10-20 system, going by the labels"

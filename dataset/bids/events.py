@@ -1,0 +1,105 @@
+"""The rows of events.tsv."""
+
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...plan.sound import Cell
+from ..alignment.placing import Placed, place_by_stamps
+from ..alignment.timeline import Timeline
+from ..alignment.triggers import Ints
+from ..markers import ForeignMarkers
+from ..runs import RunRecord
+from .privacy import without_folders
+from .text_files import seconds_text
+
+COLUMNS = (
+    *("onset", "duration", "sample", "value", "trial_type", "block", "trial", "condition", "target", "stream"),
+    *("stim_file", "response", "expected", "correct", "response_time", "trial_status", "timing_fault", "id"),
+)
+GAP = "BAD_gap"
+NO_EEG = "no_eeg"
+
+Row = dict[str, Cell]
+
+
+@dataclass(frozen=True)
+class EventRows:
+    """Makes rows for one headset. Onsets count stored samples at the nominal rate, as every reader does."""
+
+    timeline: Timeline
+    rate: float
+    redact: Callable[[str], str]
+
+    def of_events(self, record: RunRecord, placed: Placed, stimuli: Collection[str]) -> Iterator[Row]:
+        for (event, attempt), position, without_eeg in zip(record.events, *_lists(placed), strict=True):
+            own = {
+                name: without_folders(cell) if isinstance(cell, str) else cell for name, cell in event.columns.items()
+            }
+            row = own | event.model_dump(exclude={"kind", "time", "columns"}, exclude_none=True)
+            faults = dict.fromkeys([*attempt.faults, *[NO_EEG] * without_eeg])
+            yield (
+                row
+                | self._at(position, without_eeg, event.duration)
+                | {
+                    "stim_file": event.stim_file if event.stim_file in stimuli else None,
+                    "response_time": None if event.response_time is None else seconds_text(event.response_time),
+                    "trial_status": attempt.status,
+                    "timing_fault": "+".join(faults) or None,
+                }
+            )
+
+    def of_markers(self, markers: ForeignMarkers, placed: Placed, *, as_trial_types: bool) -> Iterator[Row]:
+        """Beside Earmark's own events, another program's marker must not pass for one of them."""
+        stream = self.redact(markers.stream)
+        for text, code, position, without_eeg in zip(markers.texts, markers.codes, *_lists(placed), strict=True):
+            text = self.redact(text)
+            row: Row = (
+                {"trial_type": text or "marker", "value": code}
+                if as_trial_types
+                else {"trial_type": "marker", "marker_text": text}
+            )
+            fault = NO_EEG if without_eeg else None
+            yield self._at(position, without_eeg) | row | {"marker_stream": stream, "timing_fault": fault}
+
+    def of_pulses(self, channels: Mapping[str, tuple[Ints, Ints]]) -> Iterator[Row]:
+        for samples, codes in channels.values():
+            for sample, code in zip(samples.tolist(), codes.tolist(), strict=True):
+                yield self._at(sample, False) | {"trial_type": "trigger", "value": code}
+
+    def of_remarks(self, record: RunRecord) -> Iterator[Row]:
+        """One made before or after the recording sits on its first or last sample."""
+        placed = place_by_stamps(np.array([remark.time for remark in record.remarks]), self.timeline)
+        for remark, position in zip(record.remarks, placed.positions.clip(0, self.timeline.n_samples - 1), strict=True):
+            # MNE discards the data under any annotation that starts with "bad".
+            yield self._at(position, False) | {
+                "trial_type": f"remark_{remark.topic}",
+                "remark_text": self.redact(remark.text),
+            }
+
+    def of_gaps(self) -> Iterator[Row]:
+        """Each spans the joint, from the last sample before the loss to the first after it."""
+        for gap in self.timeline.gaps:
+            row = self._at(gap.sample - 1, False, 1 / self.rate)
+            yield row | {"trial_type": GAP, "gap_duration": seconds_text(gap.seconds)}
+
+    def _at(self, position: float, without_eeg: bool, duration_s: float = 0.0) -> Row:
+        return {
+            "onset": seconds_text(position / self.rate),
+            "duration": seconds_text(max(duration_s, 0.0)),
+            "sample": None if without_eeg else min(max(math.floor(position + 0.501), 0), self.timeline.n_samples - 1),
+        }
+
+
+def in_order(rows: Sequence[Row]) -> list[Row]:
+    return sorted(rows, key=lambda row: float(str(row["onset"])))
+
+
+def columns_of(rows: Sequence[Row]) -> list[str]:
+    return list(dict.fromkeys([*COLUMNS, *(column for row in rows for column in row)]))
+
+
+def _lists(placed: Placed) -> tuple[list[float], list[bool]]:
+    return placed.positions.tolist(), placed.without_eeg.tolist()

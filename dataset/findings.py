@@ -1,0 +1,133 @@
+"""What reading a run back has shown, kept beside the dataset for the session report and for scripts."""
+
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from ..plan.errors import InputError
+from ..plan.settings import Settings
+from .record import FORMAT_VERSION
+from .sittings import refuse_newer
+
+
+class Gap(Settings):
+    onset_s: float
+    lost_s: float
+
+
+class EegFindings(Settings):
+    n_samples: int
+    seconds: float
+    nominal_rate: float
+    true_rate: float
+    """Samples per second of the recorder's clock."""
+    drift_ppm: float
+    jitter_s: float
+    n_backward_stamps: int
+    n_clock_offsets: int
+    n_clock_resets: int
+    latency_s: float
+    gaps: tuple[Gap, ...]
+    n_not_finite: int
+    """Values that are NaN or infinite."""
+    n_events_without_eeg: int
+
+
+class MarkerFindings(Settings):
+    n_journalled: int = 0
+    n_in_xdf: int = 0
+    n_recovered: int = 0
+    """In the XDF file but not in the journal."""
+    missing_ids: tuple[int, ...] = ()
+    """In the journal but not in the XDF file."""
+
+
+class TriggerFindings(Settings):
+    """The EEG's trigger channel against the markers."""
+
+    channel: str
+    n_expected: int
+    n_seen: int
+    n_matched: int
+    n_missing: int
+    n_wrong_codes: int
+    used: bool
+    """The onsets follow the channel."""
+    offset_s: float | None
+    """How much later than its marker a pulse shows."""
+    drift_ppm: float | None
+    scatter_s: float | None
+
+
+class PulseFindings(Settings):
+    """When pulses left the computer, against when they were due."""
+
+    n_due: int
+    n_unsent: int
+    """Mostly withheld by design, because another pulse held the line."""
+    median_late_s: float | None
+    worst_late_s: float | None
+
+
+class TrialFindings(Settings):
+    """`planned` is for the whole block, which a resume spreads over several runs. The rest count attempts."""
+
+    planned: int = 0
+    done: int = 0
+    spoiled: int = 0
+    aborted: int = 0
+    with_timing_fault: int = 0
+
+
+class RemarkFindings(Settings):
+    unix_time: float | None
+    topic: str
+    text: str
+
+
+class Findings(Settings):
+    format_version: int = FORMAT_VERSION
+    name: str
+    """The stem of the run's BIDS files."""
+    subject: str
+    session: str | None
+    task: str
+    run: int
+    block: int
+    sitting: str
+    """Its folder, from the dataset's root."""
+    outcome: str
+    """done, stopped, failed, or cut_off by a crash."""
+    eeg: EegFindings | None = None
+    """None for a run with no samples, which has no BIDS files."""
+    markers: MarkerFindings = MarkerFindings()
+    trigger: TriggerFindings | None = None
+    pulses: PulseFindings | None = None
+    trials: TrialFindings = TrialFindings()
+    bad_channels: tuple[str, ...] = ()
+    remarks: tuple[RemarkFindings, ...] = ()
+    notes: tuple[str, ...] = ()
+    """What was assumed or left out."""
+    problems: tuple[str, ...] = ()
+    """What went wrong, each with what to do."""
+
+
+def findings_folder(root: Path) -> Path:
+    return root / "derivatives" / "earmark-export"
+
+
+def findings_path(root: Path, name: str) -> Path:
+    return findings_folder(root) / name.partition("_")[0] / f"{name}_findings.json"
+
+
+def read_findings(root: Path) -> list[Findings]:
+    """Of every exported run, by subject, session, task and run."""
+    found = []
+    for path in findings_folder(root).glob("sub-*/sub-*_findings.json"):
+        text = path.read_bytes()
+        refuse_newer(text, path)
+        try:
+            found.append(Findings.model_validate_json(text))
+        except ValidationError:
+            raise InputError(f"{path} is damaged.", f"Rebuild it with: earmark export {root}") from None
+    return sorted(found, key=lambda each: (each.subject, each.session or "", each.task, each.run))

@@ -1,0 +1,76 @@
+"""Findings in words: what went wrong in a run, and what to do about it."""
+
+from collections.abc import Iterator
+
+from .findings import EegFindings, Findings, MarkerFindings, TriggerFindings
+
+_WRONG_RATE_PPM = 10_000
+_MOST_IDS = 8
+
+
+def problems_in(findings: Findings, *, pulses_expected: bool) -> Iterator[str]:
+    yield from _marker_problems(findings.markers)
+    if findings.eeg:
+        yield from _eeg_problems(findings.eeg)
+    if findings.trigger and (pulses_expected or findings.trigger.used):
+        yield from _trigger_problems(findings.trigger)
+
+
+def _marker_problems(markers: MarkerFindings) -> Iterator[str]:
+    if missing := markers.missing_ids:
+        ids = ", ".join(map(str, missing[:_MOST_IDS])) + (" and more" if len(missing) > _MOST_IDS else "")
+        yield (
+            f"The XDF file lacks {len(missing)} of {markers.n_journalled} markers (id {ids}). "
+            "events.tsv has them from the journal."
+        )
+
+
+def _eeg_problems(eeg: EegFindings) -> Iterator[str]:
+    if eeg.gaps:
+        places = "one place" if len(eeg.gaps) == 1 else f"{len(eeg.gaps)} places"
+        yield (
+            f"{sum(gap.lost_s for gap in eeg.gaps):.3f} s of EEG were lost in {places}, marked BAD_gap. "
+            "Check the headset's link and battery."
+        )
+    if abs(eeg.drift_ppm) > _WRONG_RATE_PPM:
+        yield (
+            f"The stream states {eeg.nominal_rate:g} Hz but delivered {eeg.true_rate:.2f} Hz. Events lie on the right "
+            "samples, but frequencies and latencies are off by that ratio. Check the headset's settings."
+        )
+    if eeg.n_clock_resets:
+        yield "The clock that stamps the EEG was reset or set back. Each part was aligned by itself; check the gaps."
+    if eeg.n_not_finite:
+        yield f"{eeg.n_not_finite} EEG values are NaN or infinite, and are stored so. Check the headset's program."
+    if eeg.n_events_without_eeg:
+        yield f"No EEG covers {eeg.n_events_without_eeg} of the events. Their timing_fault is no_eeg."
+
+
+def _trigger_problems(trigger: TriggerFindings) -> Iterator[str]:
+    if not trigger.used:
+        yield (
+            f"The channel {trigger.channel} shows {trigger.n_seen} pulses, which do not match the {trigger.n_expected} "
+            "that were sent, so the onsets follow the timestamps. Check the trigger cable."
+        )
+        return
+    if trigger.n_missing:
+        yield (
+            f"The channel {trigger.channel} lacks {trigger.n_missing} of {trigger.n_expected} pulses. Their onsets "
+            "follow the pulses around them. Check the trigger cable and the pulse width."
+        )
+    if trigger.n_wrong_codes:
+        yield (
+            f"{trigger.n_wrong_codes} pulses in the channel {trigger.channel} show another code than their marker. "
+            "Check the cable's pins, and `trigger_mask` in the rig."
+        )
+
+
+def account_of(findings: Findings) -> str:
+    """A run in a few lines, for the terminal."""
+    eeg, trials = findings.eeg, findings.trials
+    facts = [f"{eeg.seconds:.1f} s of EEG at {eeg.nominal_rate:g} Hz" if eeg else "no EEG"]
+    if trials.planned:
+        facts.append(f"{trials.done} trials done of the block's {trials.planned}")
+    if (trigger := findings.trigger) and trigger.offset_s is not None:
+        facts.append(f"aligned by {trigger.channel}, {1000 * trigger.offset_s:+.1f} ms from the markers")
+    details = [*(f"  Note: {note}" for note in findings.notes), *(f"  Problem: {each}" for each in findings.problems)]
+    return "\n".join([f"{findings.name}: {', '.join(facts)}", *details])

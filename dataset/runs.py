@@ -1,0 +1,106 @@
+"""A sitting's journal, sorted into runs and into attempts at trials."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from .record import Entry, Event, Mix, Pulse, Remark, RunEnd, RunStart, TimingFault, TrialEnd, TrialStart
+from .sittings import Sitting
+
+_XDF_NAME = re.compile(r"task-([0-9A-Za-z]+)_run-(\d+)\.xdf")
+
+
+@dataclass
+class Attempt:
+    """One go at a trial, or with no `trial`, a stretch outside any."""
+
+    trial: int | None
+    status: str | None = None
+    end_time: float = math.inf
+    faults: list[str] = field(default_factory=list)
+
+
+@dataclass
+class RunRecord:
+    start: RunStart
+    outcome: str = "cut_off"
+    attempts: list[Attempt] = field(default_factory=list)
+    events: list[tuple[Event, Attempt]] = field(default_factory=list)
+    pulses: list[Pulse] = field(default_factory=list)
+    mixes: list[Mix] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
+    n_damaged_lines: int = 0
+
+    @property
+    def unix_minus_recorder_s(self) -> float | None:
+        return self.start.unix_time - self.start.time if self.start.unix_time else None
+
+    @property
+    def bad_channels(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(remark.text for remark in self.remarks if remark.topic == "bad_channel"))
+
+    def add(self, entry: Entry | None) -> None:
+        match entry:
+            case Event():
+                self.events.append((entry, self._attempt_at(entry.trial)))
+            case TrialStart():
+                self.attempts.append(Attempt(entry.trial, "aborted"))
+            case TrialEnd():
+                attempt = self._attempt_at(entry.trial)
+                attempt.status, attempt.end_time = entry.status, min(attempt.end_time, entry.time)
+            case TimingFault():
+                (self.attempts[-1] if self.attempts else self._attempt_at(None)).faults.append(entry.fault)
+            case Pulse():
+                self.pulses.append(entry)
+            case Mix():
+                self.mixes.append(entry)
+            case Remark():
+                self.remarks.append(entry)
+            case RunEnd():
+                self.outcome = entry.outcome
+            case None:
+                self.n_damaged_lines += 1
+
+    def recover(self, event: Event) -> None:
+        """Add an event that only the XDF file holds. The journal alone can say that a trial was finished."""
+        if event.trial is not None and self._attempt_at(event.trial).end_time < event.time:
+            self.attempts.append(Attempt(event.trial, "aborted"))
+        self.add(event)
+
+    def _attempt_at(self, trial: int | None) -> Attempt:
+        """The latest attempt at the trial. A stretch outside trials ends when one starts."""
+        for attempt in reversed(self.attempts if trial is not None else self.attempts[-1:]):
+            if attempt.trial == trial:
+                return attempt
+        self.attempts.append(Attempt(trial, None if trial is None else "aborted"))
+        return self.attempts[-1]
+
+
+def read_runs(sitting: Sitting) -> Iterator[RunRecord]:
+    """Each run in turn, then any XDF file that the journal has lost all word of."""
+    journalled = set()
+    for record in _journalled_runs(sitting):
+        journalled.add(record.start.xdf)
+        yield record
+    for path in sorted(sitting.folder.glob("*.xdf")):
+        if path.name not in journalled and (match := _XDF_NAME.fullmatch(path.name)):
+            yield RunRecord(RunStart(time=0, task=match[1], block=0, run=int(match[2]), xdf=path.name, unix_time=0))
+
+
+def _journalled_runs(sitting: Sitting) -> Iterator[RunRecord]:
+    """What is remarked between two runs goes with the second, since the first has been exported by then."""
+    record: RunRecord | None = None
+    between: list[Remark] = []
+    for entry in sitting.lines():
+        if isinstance(entry, RunStart):
+            if record:
+                yield record
+            record, between = RunRecord(entry, remarks=between), []
+        elif isinstance(entry, Remark) and (record is None or record.outcome != "cut_off"):
+            between.append(entry)
+        elif record:
+            record.add(entry)
+    if record:
+        record.remarks += between
+        yield record
