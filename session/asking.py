@@ -33,7 +33,7 @@ class Asker:
         shown = self._put_up(View(text, hint=self.wording.go_on), Confirm(text))
         progress = self.watch.progress
         phase = progress.status.phase
-        progress.set(phase="waiting", message="Waiting for the participant to go on.")
+        progress.set(phase="waiting")
         self.watch.was_asked("continue")  # one given earlier was not meant for this screen
         self.watch.wait_until(
             lambda: self.watch.was_asked("continue") or any(p.key in self.keys.go_on for p in self._take(shown))
@@ -61,7 +61,9 @@ class Asker:
         self.confirm(step.text)
 
     def ask(self, question: Question) -> Response:
-        return self._ask_number(question) if isinstance(question, AskNumber) else self._ask_choice(question)
+        response = self._ask_number(question) if isinstance(question, AskNumber) else self._ask_choice(question)
+        self.watch.progress.set(message="")
+        return response
 
     def _ask_number(self, question: AskNumber) -> Response:
         typed = ""
@@ -93,6 +95,8 @@ class Asker:
     def _put_up(self, view: View, prompt: Question | Confirm) -> float:
         shown = self.watch.devices.screen.show(view)
         self.watch.devices.input.expect(prompt)
+        awaited = "the participant to go on" if isinstance(prompt, Confirm) else "an answer"
+        self.watch.progress.set(message=f"Waiting for {awaited}.")
         return shown
 
     def _take(self, since: float) -> list[Press]:

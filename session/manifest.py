@@ -17,7 +17,7 @@ from .setup import Setup
 
 _SOFTWARE = (
     *("earmark", "psychopy-lib", "psychtoolbox", "pylsl", "numpy", "scipy"),
-    *("symusic", "pretty_midi", "music21", "slab", "soundfile", "soxr", "mne", "brainflow"),
+    *("pretty_midi", "music21", "slab", "soundfile", "soxr", "mne", "brainflow"),
 )
 
 
