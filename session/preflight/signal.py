@@ -1,4 +1,4 @@
-"""Listens to each headset for a moment: do samples come, at the stated rate, on the right channels, and are they EEG?"""
+"""Listens to each headset: do samples come, at the stated rate, on the right channels, and are they EEG?"""
 
 import time
 from collections.abc import Sequence
@@ -122,7 +122,7 @@ def judge_quality(name: str, qualities: Sequence[ChannelQuality]) -> Check:
         return Check("Signal quality", "ok", f"All {len(qualities)} channels are good.")
     listed = "; ".join(f"{state}: {some_of(names)}" for state, names in poor.items())
     if all(each.state in ("flat", "saturated") for each in qualities):
-        fix = "Check the cap's plug, the reference and the ground. If the stream is in volts, set `eeg.unit: V` in the rig."
+        fix = "Check the cap's plug, the reference and the ground. For a stream in volts, set `eeg.unit: V`."
         return Check("Signal quality", "fault", f"No channel of {name} carries a signal ({listed}).", fix)
     good = sum(each.good for each in qualities)
     detail = f"{good} of the {len(qualities)} channels of {name} are good ({listed})."
