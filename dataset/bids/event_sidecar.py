@@ -47,6 +47,7 @@ _COLUMNS = {
     "card faltered in this trial. no_eeg: the event lies in a gap or outside the recording.",
     "id": "The marker's running number, as in the stream earmark-markers.",
     "question": "The name of what was asked.",
+    "same_onset": "Numbers the second and later of the rows that share an onset.",
     "marker_stream": "The LSL stream that the marker came from.",
     "marker_text": "What another program's marker said.",
     "remark_text": "What the operator wrote or was told.",
@@ -68,20 +69,30 @@ def event_sidecar(rows: Sequence[Row], manifest: Manifest, task: TaskFacts) -> d
         | ({"Units": "s"} if column in _IN_SECONDS else {})
         for column in columns_of(rows)
     }
-    kinds = {kind: _meaning(kind) for kind in _levels(rows, "trial_type")}
-    sidecar["trial_type"] |= known(
-        {"Levels": {kind: kinds[kind][0] for kind in kinds}, "HED": {kind: kinds[kind][1] for kind in kinds}}
-    )
-    for column, tag in _LABELLED.items():
-        sidecar[column] |= known({"HED": {level: tag.format(_hed_name(level)) for level in _levels(rows, column)}})
     codes = {str(code.value): " of ".join(filter(None, (code.trial_type, code.stream))) for code in manifest.codes}
-    sidecar["value"] |= known({"Levels": codes})
-    sidecar["correct"] |= {
-        "Levels": {"true": "Right", "false": "Wrong"},
-        "HED": {"true": "Correct-action", "false": "Incorrect-action"},
+    kinds = _levels(rows, "trial_type")
+    levels = {
+        "value": codes,
+        "trial_type": {kind: _meaning(kind)[0] for kind in kinds},
+        "correct": {"true": "Right", "false": "Wrong"},
+        "trial_status": _STATUSES,
     }
-    sidecar["trial_status"] |= {"Levels": _STATUSES}
+    for key, by_column in (("Levels", levels), ("HED", _hed(rows, kinds))):
+        for column, value in known(by_column).items():
+            sidecar[column][key] = value
     return sidecar | known({"StimulusPresentation": _presentation(manifest)})
+
+
+def _hed(rows: Sequence[Row], kinds: Sequence[str]) -> dict[str, Any]:
+    """Each row is one group, so that simultaneous events stay apart. Its trial type takes in the other columns' tags."""
+    details = {
+        column: {level: tag.format(_hed_name(level)) for level in _levels(rows, column)}
+        for column, tag in _LABELLED.items()
+    }
+    optional = {"correct": {"true": "Correct-action", "false": "Incorrect-action"}, "same_onset": "Item-index/#"}
+    tags = known(details) | {column: tag for column, tag in optional.items() if _levels(rows, column)}
+    references = "".join(f", {{{column}}}" for column in tags)
+    return tags | {"trial_type": {kind: f"({_meaning(kind)[1]}{references})" for kind in kinds}}
 
 
 def _levels(rows: Sequence[Row], column: str) -> list[str]:
@@ -111,6 +122,6 @@ def _presentation(manifest: Manifest) -> dict[str, str]:
             "OperatingSystem": manifest.operating_system,
             "SoftwareName": "Earmark, on PsychoPy",
             "SoftwareVersion": f"{versions.get('earmark', MISSING)}, on {versions.get('psychopy-lib', MISSING)}",
-            "SoftwareRRID": "SCR_006571",
+            "SoftwareRRID": "RRID:SCR_006571",
         }
     )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
@@ -94,7 +95,12 @@ class EventRows:
 
 
 def in_order(rows: Sequence[Row]) -> list[Row]:
-    return sorted(rows, key=lambda row: float(str(row["onset"])))
+    """Sorted by onset. HED merges rows that share one and refuses repeats, so those are numbered apart."""
+    ordered = sorted(rows, key=lambda row: float(str(row["onset"])))
+    for _, together in groupby(ordered, key=lambda row: row["onset"]):
+        for number, row in enumerate(list(together)[1:], start=2):
+            row["same_onset"] = number
+    return ordered
 
 
 def columns_of(rows: Sequence[Row]) -> list[str]:
