@@ -1,0 +1,1 @@
+"""What the built-in paradigms share: kinds of setting, a lab's material, and drawing deviants."""

@@ -1,0 +1,99 @@
+"""Voices that play one short piece together, each from its own direction and each with its oddballs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import Field
+
+from ...plan import Sound, SoundEvent, Stream
+from ...plan.steps import Symbol
+from ...stimuli import Level, SofaFile, SoundFontFile, Spatial
+from ..base import Context
+from .fields import Named
+from .material import Material, Phrase, Variant, common_length, first_onset_s, phrase_of, source_of
+
+STANDARD = 0
+"""The version of a voice that is not an oddball. Its oddballs are the versions from 1."""
+
+
+class PlacedVoice(Named):
+    azimuth_deg: float = Field(ge=-180, le=180)
+    """Negative is to the left. It decides the arrow: left, right, or up for 0."""
+    standard: Material
+    oddballs: Annotated[tuple[Variant, ...], Field(min_length=1, max_length=20)]
+    """Each alters one bar of the standard."""
+
+    @property
+    def arrow(self) -> Symbol:
+        return "left" if self.azimuth_deg < 0 else "right" if self.azimuth_deg > 0 else "up"
+
+
+@dataclass(frozen=True)
+class _Version:
+    stream: Stream
+    events: tuple[SoundEvent, ...]
+    altered_bar: int | None
+
+
+class Ensemble:
+    def __init__(
+        self,
+        voices: Sequence[PlacedVoice],
+        context: Context,
+        *,
+        bars: int,
+        level_dba: float,
+        soundfont: SoundFontFile | None,
+        sofa: SofaFile | None,
+    ) -> None:
+        self._context, self._bars = context, bars
+        self._level_dba, self._soundfont, self._sofa = level_dba, soundfont, sofa
+        self._seconds = common_length({voice.name: phrase_of(voice.standard) for voice in voices})
+        self._versions = {voice.name: self._all_versions(voice) for voice in voices}
+
+    def altered_bar(self, voice: PlacedVoice, version: int) -> int | None:
+        return self._versions[voice.name][version].altered_bar
+
+    def mixture(self, versions: Sequence[int], *, repetition: int) -> Sound:
+        """One version of each voice, in the voices' order."""
+        parts = [own[version] for own, version in zip(self._versions.values(), versions, strict=True)]
+        altered = " ".join(f"{part.stream.name}:{part.altered_bar}" for part in parts if part.altered_bar)
+        return Sound(
+            f"mix-{'-'.join(map(str, versions))}",
+            self._context.rate,
+            self._context.samples(self._seconds),
+            tuple(part.stream for part in parts),
+            tuple(sorted((event for part in parts for event in part.events), key=lambda event: event.start_sample)),
+            columns={"repetition": repetition, "altered": altered or "none"},
+        )
+
+    def solo(self, voice: PlacedVoice, version: int) -> Sound:
+        streams = (self._versions[voice.name][version].stream,)
+        n_samples = self._context.samples(self._seconds)
+        return Sound(f"{voice.name}-{version}", self._context.rate, n_samples, streams, trial_type="example")
+
+    def _all_versions(self, voice: PlacedVoice) -> list[_Version]:
+        standard = phrase_of(voice.standard)
+        versions = [self._version(voice, standard, None)]
+        for oddball in voice.oddballs:
+            varied = oddball.of(standard, voice.name)
+            versions.append(self._version(voice, varied, oddball.difference_s(standard, varied, voice.name)))
+        return versions
+
+    def _version(self, voice: PlacedVoice, phrase: Phrase, differs_s: float | None) -> _Version:
+        def placed(what: Phrase) -> Spatial:
+            return Spatial(source_of(what, self._soundfont), voice.azimuth_deg, sofa=self._sofa)
+
+        # An oddball keeps its standard's gain, or all its other bars would change too.
+        source = Level(placed(phrase), self._level_dba, like=placed(phrase_of(voice.standard)))
+        bar_s = self._seconds / self._bars
+        altered_bar = None if differs_s is None else int(differs_s / bar_s + 1e-6) + 1
+        events = []
+        for bar in range(1, self._bars + 1):
+            kind = "deviant" if bar == altered_bar else "standard"
+            onset_s = differs_s if bar == altered_bar else first_onset_s(phrase, (bar - 1) * bar_s, bar * bar_s)
+            if onset_s is not None:
+                start, end = self._context.samples(onset_s), self._context.samples(bar * bar_s)
+                events.append(SoundEvent(start, kind, voice.name, end - start, {"bar": bar}))
+        return _Version(Stream(voice.name, source), tuple(events), altered_bar)

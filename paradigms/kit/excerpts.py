@@ -1,0 +1,120 @@
+"""Sounds with a beat to count: modulated music, and modulated tones."""
+
+import math
+import random
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from ...plan import InputError, Settings, Source
+from ...stimuli import (
+    AudioClip,
+    AudioFile,
+    BeatFile,
+    BeatModulated,
+    BeatShape,
+    Music,
+    Ramped,
+    Score,
+    SoundFontFile,
+    Synth,
+    Tone,
+)
+from .fields import Name
+from .material import SAME_LENGTH_S
+
+_SWAY_BEATS = (7, 16, 37)  # a bar or two, a phrase and a section; they never line up
+_MAX_NOTES = 200_000
+
+
+@dataclass(frozen=True)
+class Pulsed:
+    name: str
+    source: Source
+    beats_s: tuple[float, ...]
+
+
+class AmTone(Settings):
+    name: Name
+    carrier_hz: float = Field(ge=20, le=20_000)
+    modulation_hz: float = Field(ge=0.1, le=20)
+    """Each peak of the modulation is a beat."""
+
+    def pulsed(self, seconds: float) -> Pulsed:
+        peaks_s = ((cycle + 0.5) / self.modulation_hz for cycle in range(math.ceil(seconds * self.modulation_hz)))
+        source = Ramped(Tone(self.carrier_hz, seconds, am_hz=self.modulation_hz))
+        return Pulsed(self.name, source, _heard(tuple(peaks_s), seconds))
+
+
+class Excerpt(Settings):
+    name: Name
+    parts: Annotated[tuple[Music, ...], Field(max_length=32)] = ()
+    """Notes, or MIDI or MusicXML files, played together. Each repeats until the time is filled."""
+    bpm: float | None = Field(default=None, ge=20, le=400)
+    """The mean tempo of the parts. Their own, if left out."""
+    tempo_variation: float = Field(default=0, ge=0, le=0.3)
+    """The parts' tempo wanders by up to this share, as a player's does."""
+    audio: AudioFile | None = None
+    """A recording, in place of parts."""
+    beats: BeatFile | None = None
+    """The recording's beats, timed from the start of its file. `earmark beats` drafts such a file."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if bool(self.parts) == bool(self.audio):
+            raise ValueError("an excerpt needs either parts or audio. Give one of them")
+        if bool(self.audio) != bool(self.beats):
+            raise ValueError("audio and beats go together. `earmark beats FILE` drafts the beats; parts have their own")
+        if self.audio and (self.bpm or self.tempo_variation):
+            raise ValueError("a recording keeps its tempo. Leave out bpm and tempo_variation")
+        return self
+
+    def pulsed(self, seconds: float, shape: BeatShape, depth: float, soundfont: SoundFontFile | None) -> Pulsed:
+        if self.audio and self.beats:
+            source, beats_s = self._recording(self.audio, self.beats, seconds)
+        else:
+            score = self._performance(seconds)
+            source, beats_s = Synth(score.cut(0, seconds), soundfont), score.beats_s
+        if len(heard_s := _heard(beats_s, seconds)) < 2:
+            raise InputError(f"The excerpt {self.name} has under two beats in {seconds:g} s.", "Check its beats.")
+        return Pulsed(self.name, Ramped(BeatModulated(source, beats_s, shape, depth), seconds=seconds), heard_s)
+
+    def _recording(self, audio: AudioFile, beats: BeatFile, seconds: float) -> tuple[Source, tuple[float, ...]]:
+        if audio.seconds < seconds - SAME_LENGTH_S:
+            raise InputError(
+                f"{audio.file.name} gives {audio.seconds:g} s for the excerpt {self.name}, which needs {seconds:g} s.",
+                "Start earlier in the file, choose a longer one, or shorten `duration`.",
+            )
+        source = AudioClip(audio.file, audio.start, min(seconds, audio.seconds), audio.channel)
+        return source, tuple(beat_s - audio.start for beat_s in beats.times_s)
+
+    def _performance(self, seconds: float) -> Score:
+        parts = [part.score if self.bpm is None else part.score.at_tempo(self.bpm) for part in self.parts]
+        # Enough to outlast the excerpt at its fastest, and to hold the beat that closes its last interval.
+        written_s = seconds / (1 - self.tempo_variation) + 120 / parts[0].bpm
+        repeats = [math.ceil(written_s / part.seconds) for part in parts]
+        if sum(times * len(part.notes) for times, part in zip(repeats, parts, strict=True)) > _MAX_NOTES:
+            raise InputError(f"The excerpt {self.name} would have over {_MAX_NOTES} notes.", "Shorten `duration`.")
+        first, *others = (part.repeat(times).cut(0, written_s) for part, times in zip(parts, repeats, strict=True))
+        score = first.together(*others)
+        return score.with_beats(self._wandering(score.beats_s)) if self.tempo_variation else score
+
+    def _wandering(self, beats_s: tuple[float, ...]) -> list[float]:
+        rng = random.Random(self.name)
+        phases = [rng.random() for _ in _SWAY_BEATS]
+
+        def stretch(beat: int) -> float:
+            sways = (
+                math.sin(math.tau * (beat / period + phase)) for period, phase in zip(_SWAY_BEATS, phases, strict=True)
+            )
+            return 1 + self.tempo_variation * sum(sways) / len(_SWAY_BEATS)
+
+        intervals_s = ((later_s - beat_s) * stretch(beat) for beat, (beat_s, later_s) in enumerate(pairwise(beats_s)))
+        return list(accumulate(intervals_s, initial=beats_s[0]))
+
+
+def _heard(beats_s: tuple[float, ...], seconds: float) -> tuple[float, ...]:
+    """The beats inside the sound, but for one that its last ramp would swallow."""
+    return tuple(beat_s for beat_s in beats_s if 0 <= beat_s < seconds - 0.01)

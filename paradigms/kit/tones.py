@@ -1,0 +1,138 @@
+"""Short sounds in a regular sequence: pure tones, played notes, or cuts from a lab's audio files."""
+
+import random
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field, ValidationInfo
+
+from ...plan import InputError, Seconds, Settings, SoundEvent, Source
+from ...stimuli import Arrangement, AudioFile, Level, Music, Ramped, SoundFontFile, Synth, Tone
+from ..base import Context
+from .counting import Counting
+from .fields import Count, LevelDba, Share, SoundLength
+from .material import names_a_file
+
+_FREQUENCY = re.compile(r"\s*([\d.]+)\s*hz\s*", re.IGNORECASE)
+_NOTE = re.compile(r"\s*[A-Ga-g][#b]?-?\d\s*")
+_MAX_TONES = 100_000
+
+
+class PureTone(Settings):
+    frequency_hz: float = Field(ge=20, le=20_000)
+
+
+def _read_token(value: object, info: ValidationInfo) -> object:
+    """Decide which kind is meant, so that a mistake is reported once and not once for each kind."""
+    if isinstance(value, PureTone | Music | AudioFile):
+        return value
+    if isinstance(value, str) and (match := _FREQUENCY.fullmatch(value)):
+        value = {"frequency_hz": match[1]}
+    elif isinstance(value, str) and _NOTE.fullmatch(value):
+        value = {"notes": value}
+    elif isinstance(value, str) and not names_a_file(value):
+        raise ValueError(f"'{value}' is no sound. Write a frequency (500 Hz), a note (C3) or an audio file (beep.wav)")
+    keys = value if isinstance(value, dict) else {}
+    kind = PureTone if "frequency_hz" in keys else Music if "notes" in keys else AudioFile
+    return kind.model_validate(value, context=info.context)
+
+
+Token = Annotated[
+    PureTone | Music | AudioFile,
+    BeforeValidator(_read_token, json_schema_input_type=str | PureTone | Music | AudioFile),
+]
+
+
+@dataclass(frozen=True)
+class Clip:
+    source: Source
+    seconds: float
+
+
+@dataclass(frozen=True)
+class TonePair:
+    """The two sounds of one stream."""
+
+    stream: str
+    standard: Clip
+    deviant: Clip
+
+    def lay_out(
+        self, onsets_s: Sequence[float], deviants: frozenset[int], context: Context
+    ) -> tuple[Source, list[SoundEvent]]:
+        """A sound at each onset, with its event. `deviants` are places in `onsets_s`."""
+        clips, events = [], []
+        for place, onset_s in enumerate(onsets_s):
+            kind, clip = ("deviant", self.deviant) if place in deviants else ("standard", self.standard)
+            clips.append((onset_s, clip.source))
+            events.append(SoundEvent(context.samples(onset_s), kind, self.stream, context.samples(clip.seconds)))
+        return Arrangement(tuple(clips)), events
+
+
+class ToneSequence(Counting):
+    """The settings that every sequence of standards and deviants has."""
+
+    tone_duration: SoundLength
+    """Of a pure tone or a note. A cut from an audio file has its own `duration`."""
+    ramp: Seconds = 0.01
+    """Rise and fall of each sound."""
+    onset_interval: SoundLength
+    """From the start of one sound to the start of the next."""
+    deviant_share: Share
+    """Of the sounds in a stream."""
+    count_spread: Count = 0
+    """A stream has up to this many deviants more or fewer, so that the right count cannot be learnt."""
+    min_standards_between: Count = 1
+    """Between two deviants of a stream."""
+    opening_standards: Count = 3
+    """Each stream starts with at least this many standards."""
+    level_dba: LevelDba = 65
+    """Of each sound while it lasts."""
+    soundfont: SoundFontFile | None = None
+    """Plays the notes. The default SoundFont, if left out."""
+
+    def pair(self, stream: str, standard: Token, deviant: Token) -> TonePair:
+        pair = TonePair(stream, self._clip(standard), self._clip(deviant))
+        if pair.standard == pair.deviant:
+            raise InputError(f"The standard and the deviant of {stream} are the same sound.", "Change one of them.")
+        return pair
+
+    def _clip(self, token: Token) -> Clip:
+        source: Source
+        seconds = self.tone_duration
+        if isinstance(token, AudioFile):
+            source, seconds = token.source, token.seconds
+        elif isinstance(token, Music):
+            source = Synth(token.score.at_tempo(token.score.bpm * token.score.seconds / seconds), self.soundfont)
+        else:
+            source = Tone(token.frequency_hz, seconds)
+        what = token.file.name if isinstance(token, AudioFile) else "A tone"
+        if seconds > self.onset_interval + 1e-6:
+            raise InputError(
+                f"{what} lasts {seconds:g} s, but the next sound starts after {self.onset_interval:g} s.",
+                "Lengthen onset_interval, or shorten the sound (tone_duration, or a file's duration).",
+            )
+        if 2 * self.ramp > seconds:
+            raise InputError(
+                f"{what} lasts {seconds:g} s, too short for two ramps of {self.ramp:g} s.", "Shorten ramp."
+            )
+        return Clip(Level(Ramped(source, self.ramp, seconds), self.level_dba), seconds)
+
+    def draw_deviants(self, n_tones: int, rng: random.Random) -> frozenset[int]:
+        """The places of a stream's deviants. Every allowed placing is equally likely."""
+        if n_tones > _MAX_TONES:
+            raise InputError(f"A stream would have {n_tones} tones.", f"Shorten it to {_MAX_TONES} or fewer.")
+        usual = round(n_tones * self.deviant_share)
+        gap = self.min_standards_between
+        room = max(0, (n_tones - self.opening_standards + gap) // (gap + 1))
+        if usual + self.count_spread > room:
+            raise InputError(
+                f"Up to {usual + self.count_spread} deviants are asked for among {n_tones} tones, and {room} fit.",
+                "Lower deviant_share, count_spread, min_standards_between or opening_standards, or play more tones.",
+            )
+        count = rng.randint(max(0, usual - self.count_spread), usual + self.count_spread)
+        # Draw with the obligatory standards taken out, then put them back.
+        free = range(self.opening_standards, n_tones - gap * (count - 1))
+        return frozenset(place + gap * before for before, place in enumerate(sorted(rng.sample(free, count))))
