@@ -6,6 +6,8 @@ MAX_VALUES = 20_000
 """In one YAML file, with every alias expanded."""
 MAX_EXTENDS = 10
 MAX_TASKS = 100
+MAX_PLAYED_EVENTS = 5_000_000
+"""In one task, counting a sound each time that it plays."""
 MAX_SOUND_S = 3600
 MAX_WAIT_S = 24 * 3600
 MAX_DRAWS = 5_000_000

@@ -14,7 +14,7 @@ from ..stimuli.user_files import FileContext
 from .catalogue import PROTOCOL_FILE_NAME, builtin_protocols, find_protocol, find_rig
 from .documents import read_document, read_extended
 from .model import FORMAT_VERSION, Protocol, ProtocolFile, Study
-from .reading.validation import raise_all, validate
+from .reading.validation import in_file_order, raise_all, validate
 from .tasks import load_tasks
 
 
@@ -48,7 +48,7 @@ def load_protocol(
         raise InputError(f"{path} looks like a rig, not a protocol.", "Give a rig with --rig.")
     written = validate(document, ProtocolFile, files, problems)
     tasks = load_tasks(document, files, note, problems)
-    raise_all(problems)
+    raise_all(in_file_order(problems))
     study = {field: getattr(written, field) for field in Study.model_fields}
     return Protocol(**study, tasks=tasks, path=path, notices=tuple(notices))
 
@@ -61,7 +61,7 @@ def load_rig(name_or_path: str | Path) -> Rig:
     if document.get("tasks"):
         raise InputError(f"{path} looks like a protocol, not a rig.", "`earmark list` shows the rigs.")
     rig = validate(document, Rig, FileContext(path.parent), problems)
-    raise_all(problems)
+    raise_all(in_file_order(problems))
     assert rig is not None
     return rig
 

@@ -19,10 +19,12 @@ if TYPE_CHECKING:
 OLDEST_AGE = 89  # BIDS records anyone older as 89, since a great age can identify a person
 _IMPOSSIBLE_AGE = 125
 _MAX_TEXT_LENGTH = 200
+_WHOSE = (
+    "first|last|full|given|family|middle|maiden|nick|sur|fore|user|real|legal|participant|subject|patient|child|your"
+)
 _IDENTIFYING = re.compile(
-    r"(^|_)((first|last|full|given|family|middle|maiden|nick|sur|fore|user|real|participant|subject|patient|vor|nach)?"
-    r"names?|initials|nom|prenom|nombre|dob|born|b_?day|e_?mail|(tele)?phone|address|post_?code|zip(_?code)?|ssn)\d*(_|$)"
-    r"|birth|geburt|naissance"
+    rf"^names?(_|\d*$)|({_WHOSE}|vor|nach)(_?s)?_?name|birth|geburt|naissance"
+    r"|(^|_)(initials|nom|prenom|nombre|dob|born|b_?day|e_?mail|(tele)?phone|address|post_?code|zip(_?code)?|ssn)(_|$)"
 )
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE_OR_EMAIL = re.compile(

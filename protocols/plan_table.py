@@ -24,9 +24,22 @@ def plan_rows(plan: Plan) -> list[dict[str, Cell]]:
     return [empty | row for row in rows]
 
 
+def refuse_to_replace(path: Path) -> None:
+    """A plan may take the place of an earlier plan, but not of a trial table, a protocol or a recording."""
+    try:
+        with path.open("rb") as file:
+            start = file.read(100)
+    except OSError:
+        return  # nothing is there, or writing will say what is wrong
+    if start and not start.startswith("\t".join(_FIXED_COLUMNS).encode()):
+        raise InputError(f"{path} exists and is not a plan, so it is not replaced.", "Give --out another name.")
+
+
 def write_plan_table(plan: Plan, path: Path) -> None:
     rows = plan_rows(plan)
     lines = ["\t".join(rows[0]), *("\t".join(map(_cell_text, row.values())) for row in rows)]
+    if path.is_dir():
+        raise InputError(f"{path} is a folder.", f"Name a file, such as {path / 'plan.tsv'}.")
     try:
         write_text(path, "\n".join(lines) + "\n")
     except OSError as error:

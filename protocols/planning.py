@@ -3,20 +3,20 @@
 import hashlib
 import random
 import re
-from collections.abc import Iterator
 from contextlib import nullcontext
-from dataclasses import fields, is_dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 
 from ..paradigms.base import Context
-from ..plan import Block, InputError, Sound
+from ..plan import Block, InputError
+from ..plan.budget import counting
 from ..plan.labels import clean_label
 from ..plan.structure import Plan, Task
+from ..stimuli.keys import digest
 from .limits import MAX_DRAWS
 from .model import Protocol, ProtocolTask
 from .own_code import guarded
 from .reading.validation import each_problem, raise_all
-from .sanity import check_blocks
+from .sanity import check_blocks, listed_blocks
 
 DEFAULT_RATE = 48000
 # Divisible by every number up to 16, so that subject 00 comes just before 01 in any counterbalancing cycle.
@@ -57,19 +57,22 @@ def _build_task(task: ProtocolTask, seed: int, rate: int, subject_index: int) ->
     def build() -> tuple[Block, ...]:
         # Seeded by label, so that adding or changing another task leaves this one as it was.
         context = Context(_MeteredRandom(f"{seed} {task.label}"), rate, subject_index)
-        blocks = paradigm.build(task.settings, context)
-        return _numbered(check_blocks(blocks, paradigm.columns, rate))
+        with counting():
+            blocks = listed_blocks(paradigm.build(task.settings, context))
+        check_blocks(blocks, columns, rate)
+        return _numbered(blocks)
 
     with nullcontext() if task.is_builtin else guarded(f"The paradigm {paradigm.name}"):
+        columns = dict(paradigm.columns(task.settings) if callable(paradigm.columns) else paradigm.columns)
         blocks = build()
-        if not task.is_builtin and _digest(blocks) != _digest(build()):
+        if not task.is_builtin and digest(blocks) != digest(build()):
             raise InputError(
                 f"The paradigm {paradigm.name} gives another plan each time, so a session could not be resumed.",
                 "Draw every random number from context.rng, and keep no state between calls.",
             )
         warnings = paradigm.warnings(task.settings) if paradigm.warnings else ()
         warnings = (warnings,) if isinstance(warnings, str) else tuple(map(str, warnings))
-    return Task(task.label, paradigm.name, blocks, paradigm.summary, dict(paradigm.columns), warnings)
+    return Task(task.label, paradigm.name, blocks, paradigm.summary, columns, warnings)
 
 
 def _numbered(blocks: tuple[Block, ...]) -> tuple[Block, ...]:
@@ -103,33 +106,4 @@ class _MeteredRandom(random.Random):
 
 def plan_digest(plan: Plan) -> str:
     """Changes with anything that the participant would meet, and not with where the files are."""
-    return _digest([(task.label, task.blocks) for task in plan.tasks])
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256("\n".join(_words(value, {})).encode(errors="replace")).hexdigest()
-
-
-def _words(value: object, sounds: dict[int, str]) -> Iterator[str]:
-    if isinstance(value, Sound):
-        if id(value) not in sounds:
-            sounds[id(value)] = _sound_digest(value)
-        yield sounds[id(value)]
-    elif is_dataclass(value):
-        yield type(value).__name__
-        for field in fields(value):
-            yield from _words(getattr(value, field.name), sounds)
-    elif isinstance(value, tuple | list):
-        yield f"{len(value)} items"
-        for item in value:
-            yield from _words(item, sounds)
-    elif isinstance(value, Path):
-        yield hashlib.sha256(value.read_bytes()).hexdigest()
-    else:
-        yield repr(value)
-
-
-def _sound_digest(sound: Sound) -> str:
-    from ..stimuli.rendering import sound_key
-
-    return _digest((sound_key(sound), sound.name, sound.trial_type, sound.columns, repr(sound.events)))
+    return digest([(task.label, task.blocks) for task in plan.tasks])

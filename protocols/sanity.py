@@ -1,9 +1,9 @@
 """Checks what a paradigm returned, so that its mistakes surface now and not with a participant in the chair."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
 from dataclasses import is_dataclass
-from itertools import takewhile
+from itertools import islice, takewhile
 from typing import Any, get_args
 
 from ..paradigms.columns import FIXED_COLUMNS, is_column_name
@@ -28,16 +28,26 @@ from ..plan import (
     View,
     Wait,
 )
+from ..plan.budget import LIMITS, check_count
 from ..plan.steps import Symbol
-from .limits import MAX_SOUND_S, MAX_WAIT_S
+from .limits import MAX_PLAYED_EVENTS, MAX_SOUND_S, MAX_WAIT_S
 
 _MEND = "Mend the paradigm's code."
 
 
-def check_blocks(returned: object, columns: Mapping[str, str], rate: int) -> tuple[Block, ...]:
-    """The blocks, or an InputError that names the first fault and the trial it lies in."""
+def listed_blocks(returned: object) -> tuple[Block, ...]:
+    """A few objects can stand for a billion trials, so they are counted before any is looked at."""
     if not isinstance(returned, Iterable):
         raise InputError(f"The paradigm's build returned {_kind(returned)}.", "Return a list of Block.")
+    blocks = tuple(islice(returned, LIMITS["blocks"] + 1))
+    _sequence_of(blocks, Block, "The paradigm's result", at_least=1)
+    check_count("blocks", len(blocks))
+    check_count("trials", sum(len(block.trials) for block in blocks if isinstance(block.trials, Sized)))
+    return blocks
+
+
+def check_blocks(blocks: tuple[Block, ...], columns: Mapping[str, str], rate: int) -> None:
+    """Raises an InputError that names the first fault and the trial it lies in."""
     for name, meaning in columns.items():
         _need(
             is_column_name(name) and isinstance(meaning, str),
@@ -46,12 +56,9 @@ def check_blocks(returned: object, columns: Mapping[str, str], rate: int) -> tup
         _need(
             name.lower() not in FIXED_COLUMNS, f"The column '{name}' is one of Earmark's own", "Give it another name."
         )
-    blocks = tuple(returned)
-    _sequence_of(blocks, Block, "The paradigm's result", at_least=1)
     checker = _Checker(columns, rate)
     for number, block in enumerate(blocks, 1):
         checker.block(block, number)
-    return blocks
 
 
 class _Checker:
@@ -59,6 +66,7 @@ class _Checker:
         self._columns = columns
         self._rate = rate
         self._seen_sounds: set[int] = set()
+        self._n_events = 0
 
     def block(self, block: Block, number: int) -> None:
         where = f"Block {number}"
@@ -99,6 +107,12 @@ class _Checker:
             if id(sound) not in self._seen_sounds:
                 self._seen_sounds.add(id(sound))
                 self._sound(sound)
+        self._n_events += sum(len(sound.events) for sound in play.sounds)
+        _need(
+            self._n_events <= MAX_PLAYED_EVENTS,
+            f"the task passes the limit of {MAX_PLAYED_EVENTS:,} events",
+            "Shorten it.",
+        )
         _need(
             play.seconds <= MAX_SOUND_S,
             f"the sound {play.sounds[0].name} lasts {play.seconds:.0f} s, and the limit is {MAX_SOUND_S} s",

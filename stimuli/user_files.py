@@ -24,12 +24,12 @@ _BYTE_ORDER_MARKS = (
 
 
 class Written(str):
-    """Text from a YAML file that remembers where it stood, so that a path starts at its own file's folder."""
+    """Text from a protocol or a table that remembers where it stood, so that a path starts at its own file's folder."""
 
     file: Path
-    span: tuple[int, int]
-    """Its first character in the file's text and the one after its last, quotes included."""
-    verbatim: str
+    span: tuple[int, int] = (0, 0)
+    """In YAML, its first character in the file's text and the one after its last, quotes included."""
+    verbatim: str = ""
     """As typed, before backslashes in double quotes were read as escapes."""
 
 

@@ -1,5 +1,6 @@
 """Validates a tree against a model, and gives each of pydantic's errors its line."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import TypeVar
@@ -33,7 +34,7 @@ def validate(node: Node, model: type[M], files: FileContext, problems: list[Inpu
         return model.model_validate(node.data(), context=files)
     except ValidationError as invalid:
         findings = _likeliest([_trace(error, node) for error in invalid.errors()])
-        for finding in sorted(findings, key=lambda finding: finding.node.place.line):
+        for finding in findings:
             if not _follows_from_another(finding, findings):
                 problems += _problems(finding)
     except InputError as error:
@@ -43,6 +44,14 @@ def validate(node: Node, model: type[M], files: FileContext, problems: list[Inpu
 
 def each_problem(error: InputError) -> tuple[InputError, ...]:
     return error.problems if isinstance(error, InputProblems) else (error,)
+
+
+def in_file_order(problems: list[InputError]) -> list[InputError]:
+    def place(problem: InputError) -> tuple[str, int]:
+        match = re.match(r"(.*?), line (\d+): ", problem.cause)
+        return (match[1], int(match[2])) if match else ("", 0)
+
+    return sorted(problems, key=place)
 
 
 def raise_all(problems: list[InputError]) -> None:

@@ -1,0 +1,86 @@
+"""The findings of `earmark check`, for people and for scripts."""
+
+import textwrap
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from ..protocols.checking.design import Design
+from ..protocols.checking.timeline import drawn
+from ..session.protocol_check import Findings
+
+_MOST_LISTED = 20
+
+
+def as_data(findings: Findings) -> dict[str, Any]:
+    plan, levels = findings.plan, findings.levels
+    data = {
+        "ok": not findings.problems,
+        "problems": [{"cause": problem.cause, "fix": problem.fix} for problem in findings.problems],
+        "warnings": findings.warnings,
+        "notices": findings.protocol.notices if findings.protocol else [],
+        "protocol": findings.protocol and findings.protocol.name,
+        "rig": findings.rig and findings.rig.name,
+        "seconds": plan and plan.seconds,
+        "ceiling_dba": findings.protocol and findings.protocol.ceiling_dba,
+        "loudest_dba": levels and levels.loudest_dba,
+        "dose": levels and levels.dose,
+        "tasks": [asdict(design) | {"picture": drawn(timeline)} for design, timeline in findings.tasks],
+    }
+    return data | {"error": problem_list(findings)} if findings.problems else data
+
+
+def as_text(findings: Findings, subject: str) -> str:
+    protocol, plan = findings.protocol, findings.plan
+    if not (protocol and plan):
+        return ""
+    head = [
+        f"{protocol.name}: {protocol.title}".removesuffix(": "),
+        f"Duration  about {_duration(plan.seconds)} with breaks and answers, for subject {subject}",
+    ]
+    if findings.levels and findings.levels.loudest_dba is not None:
+        head.append(
+            f"Levels    loudest {findings.levels.loudest_dba:.1f} dBA (ceiling {protocol.ceiling_dba:g}); "
+            f"{findings.levels.dose:.1%} of a day's noise dose"
+        )
+    sections = ["\n".join(head)]
+    for design, timeline in findings.tasks:
+        sections += [_design(design), textwrap.indent(drawn(timeline), "  ")]
+    sections += [f"Warning: {warning}" for warning in findings.warnings]
+    return "\n\n".join(sections if findings.problems else [*sections, "No problems found."])
+
+
+def problem_list(findings: Findings) -> str:
+    count = len(findings.problems)
+    return "\n".join([*(f"Error: {problem}" for problem in findings.problems), f"{_counted(count, 'problem')} found."])
+
+
+def _design(design: Design) -> str:
+    practice = f" and {design.practice} for practice" if design.practice else ""
+    lines = [
+        f"Task {design.label} ({design.paradigm}): {_counted(design.blocks, 'block')}, "
+        f"{_counted(design.trials, 'trial')}{practice}, {_duration(design.seconds)}"
+    ]
+    width = max(map(len, design.conditions), default=0)
+    for condition, count in list(design.conditions.items())[:_MOST_LISTED]:
+        targets = _listed(design.targets_by_condition[condition])
+        lines.append(f"  {condition:{width}} {count:4}   {targets and f'targets: {targets}'}".rstrip())
+    if len(design.conditions) > _MOST_LISTED:
+        lines.append(f"  and {len(design.conditions) - _MOST_LISTED} more conditions")
+    if len(design.targets) > 1:
+        lines.append(f"  Balance: {design.balance}")
+    return "\n".join(lines)
+
+
+def _listed(counts: Mapping[str, int]) -> str:
+    shown = [f"{name} {count}" for name, count in counts.items()]
+    return ", ".join(shown[:_MOST_LISTED] + ["..."] * (len(shown) > _MOST_LISTED))
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def _duration(seconds: float) -> str:
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{seconds:.0f} s" if seconds < 120 else f"{hours} h {minutes} min" if hours else f"{minutes} min"

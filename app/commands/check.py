@@ -1,0 +1,33 @@
+"""`earmark check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..options import ProtocolArgument, Subject
+from ..output import JsonFlag, notify, report
+
+
+def command(
+    protocol: ProtocolArgument,
+    rig: Annotated[str | None, typer.Option(metavar="RIG", help="Also check this rig's levels and triggers.")] = None,
+    subject: Subject = "01",
+    picture: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw one trial of each task.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Find every problem in a protocol, and show its duration, balance and levels."""
+    from ...session.protocol_check import check_protocol
+    from ..check_report import as_data, as_text, problem_list
+
+    findings = check_protocol(protocol, rig, subject=subject)
+    if picture and findings.tasks:
+        from ..trial_picture import write_picture
+
+        with findings.noting_problems():
+            write_picture({design.label: timeline for design, timeline in findings.tasks}, picture)
+    if as_json or findings.plan:
+        report(as_data(findings), as_text(findings, subject), as_json=as_json)
+    if findings.problems:
+        notify(problem_list(findings))
+        raise typer.Exit(2)

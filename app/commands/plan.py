@@ -1,0 +1,46 @@
+"""`earmark plan`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..options import Blocks, ProtocolArgument, Seed, Session, Subject, TaskOption, Trials
+from ..output import JsonFlag, notify, report
+
+
+def command(
+    protocol: ProtocolArgument,
+    out: Annotated[Path, typer.Option(metavar="FILE.tsv", help="The table to write.")],
+    subject: Subject,
+    session: Session = None,
+    seed: Seed = None,
+    task: TaskOption = None,
+    blocks: Blocks = None,
+    trials: Trials = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write the trials that a participant would get, one row each."""
+    from ...plan.selection import Selection
+    from ...protocols.loading import load_protocol
+    from ...protocols.plan_table import refuse_to_replace, write_plan_table
+    from ...protocols.planning import build_plan
+
+    refuse_to_replace(out)
+    whole = build_plan(load_protocol(protocol), subject=subject, session=session, seed=seed)
+    plan = Selection(task, blocks, trials).apply(whole)
+    write_plan_table(plan, out)
+    warnings = [warning for planned in plan.tasks for warning in planned.warnings]
+    for warning in warnings:
+        notify(f"Warning: {warning}")
+    n_trials = sum(len(block.trials) for _, block in plan.blocks())
+    result = {
+        "protocol": plan.protocol,
+        "out": out,
+        "seed": plan.seed,
+        "blocks": len(plan.blocks()),
+        "trials": n_trials,
+        "seconds": plan.seconds,
+        "warnings": warnings,
+    }
+    report(result, f"Wrote {out}. Trials: {n_trials}, blocks: {result['blocks']}, seed: {plan.seed}.", as_json=as_json)

@@ -1,0 +1,58 @@
+"""What looks like a slip in a trial table, but may be meant."""
+
+import difflib
+from collections import defaultdict
+from collections.abc import Iterator
+
+from ...plan import PRACTICE
+from .headers import SOUND_COLUMNS, TRIAL_COLUMNS, known_column
+from .rows import recorded_name
+from .settings import TableFile, TableSettings
+
+_PSYCHOPY_COLUMNS = {"volume": "level", "vol": "level", "answer": "expected", "pan": "place", "ear": "place"}
+
+
+def doubts(settings: TableSettings) -> list[str]:
+    table = settings.table
+    found = [*_about_columns(table), *_about_rows(table), *_about_spelling(table, settings)]
+    return [f"{table.file.name}: {doubt}" for doubt in found]
+
+
+def _about_columns(table: TableFile) -> Iterator[str]:
+    for column in (column for column in table.columns if not known_column(column)):
+        word = column.rstrip("_0123456789")
+        close = difflib.get_close_matches(word, (*TRIAL_COLUMNS, *SOUND_COLUMNS), n=1, cutoff=0.75)
+        meant = close[0] if close else _PSYCHOPY_COLUMNS.get(word)
+        if (name := recorded_name(column)) != column:
+            yield f"the column '{column}' changes nothing, and is recorded as {name} because its name is taken."
+        elif meant and known_column(meant + column.removeprefix(word)) not in table.columns:
+            yield f"the column '{column}' is recorded but changes nothing. Did you mean '{meant}'?"
+
+
+def _about_rows(table: TableFile) -> Iterator[str]:
+    scored = {row.cells["question"] for row in table.rows if row.expected is not None}
+    has_targets = any(row.target for row in table.rows if len(row.parts) > 1)
+    lines = {
+        "has no expected answer, though other rows with its question do": [
+            row.line for row in table.rows if row.expected is None and row.cells.get("question") in scored
+        ],
+        "has several sounds but no target, so attention cannot be decoded": [
+            row.line for row in table.rows if len(row.parts) > 1 and not row.target and row.condition != PRACTICE
+        ][: None if has_targets else 1],
+        "has no condition": [
+            row.line for row in table.rows if "condition" in table.columns and "condition" not in row.cells
+        ],
+    }
+    for doubt, numbers in lines.items():
+        if numbers:
+            yield f"line {numbers[0]} {doubt}{f' (so do {len(numbers) - 1} more)' if numbers[1:] else ''}."
+
+
+def _about_spelling(table: TableFile, settings: TableSettings) -> Iterator[str]:
+    for column in dict.fromkeys(("condition", "block", "stream1", "stream2", *settings.max_repeats)):
+        spellings: dict[str, set[str]] = defaultdict(set)
+        for row in table.rows:
+            if column != "target" and (cell := row.cells.get(column)) and cell.lower() != PRACTICE:
+                spellings[cell.lower()].add(cell)
+        for alike in (sorted(alike) for alike in spellings.values() if len(alike) > 1):
+            yield f"in {column}, {' and '.join(map(repr, alike))} count as different values."
