@@ -3,6 +3,7 @@
 A driver's thread can wake late but not early, so the line is fitted along the floor of the readings, not their middle.
 """
 
+import threading
 from bisect import bisect_right
 from collections import deque
 from dataclasses import dataclass, replace
@@ -13,9 +14,9 @@ from numpy.typing import NDArray
 _WINDOW_S = 30.0
 _REFIT_S = 0.25
 _BINS = 16
-_FLOOR_QUANTILE = 0.1
+_FLOOR_QUANTILE = 0.02
 _SLOPE_NEEDS_S = 1.0
-# While a sound plays, a better fit is eased in this slowly, so that the spacing of its events stays exact.
+# A better fit is eased in this slowly, so that the spacing of events inside a sound stays exact.
 _SLEW_S_PER_S = 10e-6
 _MAX_EASED_S = 0.5e-3
 # A jump that lasts this long, and stands this far out, is an underrun that the driver did not report.
@@ -57,6 +58,7 @@ class CardClock:
         self._jump_s = np.inf
         self._underruns = 0
         self._n_unsettled = 0
+        self._lock = threading.Lock()
 
     @property
     def measured_rate(self) -> float:
@@ -75,8 +77,17 @@ class CardClock:
         """Whether there was an underrun. Its place is known only to lie between two readings."""
         return any(first_sample <= stretch.first_sample <= last_sample for stretch in self._stretches[1:])
 
-    def observe(self, sample: int, time: float, *, underruns: int, sounding: bool) -> None:
+    def adopt_fit(self) -> None:
+        """Move to the best fit at once. For the moment before a sound, when a step harms no spacing."""
+        with self._lock:
+            self._stretches[-1] = replace(self._stretches[-1], line=self._fit)
+
+    def observe(self, sample: int, time: float, *, underruns: int) -> None:
         """Take the driver's word that `sample` plays at `time`. `underruns` is its running count."""
+        with self._lock:
+            self._observe(sample, time, underruns)
+
+    def _observe(self, sample: int, time: float, underruns: int) -> None:
         if not self._stretches or underruns != self._underruns:
             self._underruns = underruns
             self._start_stretch([(sample, time)])
@@ -85,7 +96,7 @@ class CardClock:
         if jumped := self._readings_since_jump():
             self._start_stretch(jumped)
         elif sample - self._fit.sample >= _REFIT_S * self._rate or self._span_s() < _SLOPE_NEEDS_S:
-            self._refit(ease=sounding)
+            self._refit()
 
     def _start_stretch(self, readings: list[tuple[int, float]]) -> None:
         self._readings = deque(readings)
@@ -112,7 +123,7 @@ class CardClock:
         agree = np.median(offsets) - min(offsets) < abs(min(offsets)) / 2
         return run[::-1] if agree else []
 
-    def _refit(self, *, ease: bool) -> None:
+    def _refit(self) -> None:
         if self._n_unsettled and len(self._readings) > 2 * _UNSETTLED_READINGS:
             # A card that has just started, or restarted, is still finding its pace.
             self._readings = deque(list(self._readings)[self._n_unsettled :])
@@ -132,12 +143,12 @@ class CardClock:
         if self._span_s() >= _SLOPE_NEEDS_S:
             self._jump_s = max(_JUMP_MIN_S, 3 * (usual - floor))
         self._fit = Line(newest, float(floor), period_s)
-        self._publish(ease=ease)
+        self._ease_toward_fit()
 
-    def _publish(self, *, ease: bool) -> None:
+    def _ease_toward_fit(self) -> None:
         stretch, line = self._stretches[-1], self._fit
         error_s = stretch.line.time_of(line.sample) - line.time
-        if ease and abs(error_s) < _MAX_EASED_S and self._span_s() >= _SLOPE_NEEDS_S:
+        if abs(error_s) < _MAX_EASED_S and self._span_s() >= _SLOPE_NEEDS_S:
             allowed_s = _SLEW_S_PER_S * (line.sample - stretch.line.sample) / self._rate
             line = replace(line, time=line.time + error_s - min(max(error_s, -allowed_s), allowed_s))
         self._stretches[-1] = replace(stretch, line=line)

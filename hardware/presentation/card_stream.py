@@ -30,7 +30,6 @@ class CardStream:
         self.rate = rate
         self.clock = CardClock(rate)
         self.lsl = LslClock()
-        self.sounding = False
         self.stalled = False
         self.lead_s = 0.0
         """The furthest ahead of being played that the card takes a sample."""
@@ -80,7 +79,7 @@ class CardStream:
         # If the wall clock was stepped, nothing tells on which side of the step this reading was stamped.
         if abs(self._bridge_s - earlier_bridge_s) < _CLOCK_STEP_S:
             plays_at = status["CurrentStreamTime"] + self._bridge_s
-            self.clock.observe(taken, plays_at, underruns=int(status["XRuns"]), sounding=self.sounding)
+            self.clock.observe(taken, plays_at, underruns=int(status["XRuns"]))
             if taken < _WARM_UP_S * self.rate:
                 self.lead_s = max(self.lead_s, plays_at - self.lsl.now())
         self._taken = taken

@@ -23,17 +23,17 @@ class CardPlayback:
         self._stopped = False
         stream.check_running()
         prepared = _for_engine(samples)
-        self._track = engine("OpenSlave", stream.handle, PLAYBACK, samples.shape[1])
+        self._track = engine("OpenSlave", stream.handle, PLAYBACK, [samples.shape[1], 1])  # outputs, unused input
         engine("FillBuffer", self._track, prepared)
         # Endless silence follows the sound, so the track keeps counting and its start can be read at any time.
         self._silence = engine("CreateBuffer", [], np.zeros((_SILENCE_SAMPLES, samples.shape[1]), np.float32))
         engine("UseSchedule", self._track, 1, 2)
         engine("AddToSchedule", self._track, 0, 1)
         engine("AddToSchedule", self._track, self._silence, 0)
+        stream.clock.adopt_fit()
         self._requested_at = stream.lsl.now()
         self._taken_before = int(stream.status()["ElapsedOutSamples"])
         engine("Start", self._track, 1, 0, 0)
-        stream.sounding = True
 
     @property
     def start_sample(self) -> int | None:
@@ -79,7 +79,6 @@ class CardPlayback:
         with ENGINE_LOCK:
             if not self._stopped:
                 self._stopped = True
-                self._stream.sounding = False
                 engine("Close", self._track)
                 engine("DeleteBuffer", self._silence)
 
