@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, TextIO
 
 import typer
@@ -30,3 +30,10 @@ def report(result: Mapping[str, Any], text: str, *, as_json: bool) -> None:
 def notify(text: str) -> None:
     """Print a warning or progress, which never mixes with a result."""
     print(text, file=sys.stderr, flush=True)
+
+
+def report_lines(summary: dict[str, Any]) -> Iterable[str]:
+    """A session report's verdict."""
+    yield f"sub-{summary['subject']}: {summary['headline']}"
+    yield from (f"  - {problem['what']} {problem['fix']}" for problem in summary["problems"])
+    yield f"Report: {summary['path']}"

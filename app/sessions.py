@@ -12,7 +12,7 @@ from ..session.conduct import Outcome, run_session
 from ..session.link import open_link
 from ..session.operator import Command, Operator, Status
 from ..session.request import Request
-from .output import notify, report
+from .output import notify, report, report_lines
 from .terminal.status import open_terminal
 
 
@@ -95,9 +95,3 @@ def _lines(result: dict[str, Any]) -> Iterable[str]:
     yield f"Dataset: {result['out']}"
     for summary in result["reports"]:
         yield from report_lines(summary)
-
-
-def report_lines(summary: dict[str, Any]) -> Iterable[str]:
-    yield f"sub-{summary['subject']}: {summary['headline']}"
-    yield from (f"  - {problem['what']} {problem['fix']}" for problem in summary["problems"])
-    yield f"Report: {summary['path']}"

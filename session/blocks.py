@@ -36,9 +36,27 @@ class BlockLoop:
         self._watch = self.asker.watch
         self._clock = self._watch.devices.clock
         self._last_run = dict(self.prepared.history.last_run)
+        self._exported: tuple[str, int, int] | None = None
+        """The last run that was, and the number of remarks by then."""
 
     def run(self) -> None:
         """Raises Stopped or RunError, after saving what there is."""
+        try:
+            self._run_blocks()
+        except RunError as error:
+            with suppress(RunError):
+                self._watch.remark("stop" if isinstance(error, Stopped) else "alarm", str(error))
+            raise
+        finally:
+            self._export_closing_remarks()
+
+    def _export_closing_remarks(self) -> None:
+        """What was said after the last run was exported belongs with that run."""
+        if self._exported and self._watch.n_remarks > self._exported[2]:
+            with suppress(RunError):  # the journal has them, for `earmark export`
+                export_run(self.sitting, task=self._exported[0], run=self._exported[1])
+
+    def _run_blocks(self) -> None:
         blocks = self.prepared.to_do.blocks()
         seconds_left = self.prepared.to_do.seconds
         for task, block in blocks:
@@ -127,8 +145,10 @@ class BlockLoop:
             raise RunError(failure)
 
     def _export(self, task: str, run: int) -> None:
+        n_remarks = self._watch.n_remarks
         try:
             found = self._watch.while_working(lambda: export_run(self.sitting, task=task, run=run)).problems
+            self._exported = (task, run, n_remarks)
         except Exception as error:
             # The record is safe, so no fault in the export may cost the rest of the session.
             self.unexported.append(f"{task} run {run}")

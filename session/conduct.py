@@ -1,6 +1,6 @@
 """One session, from a request to its dataset."""
 
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -87,11 +87,8 @@ def _conduct(prepared: Prepared, setup: Setup, progress: Progress, signals: Stop
             _note_how_it_began(prepared, setup, watch)
             loop.run()
         except RunError as error:
-            stopped = isinstance(error, Stopped)
-            with suppress(RunError):
-                watch.remark("stop" if stopped else "alarm", str(error))
             message = f"{error} What was recorded is kept. To go on, start it again with --resume."
-            return _outcome(prepared, "stopped" if stopped else "failed", message, loop)
+            return _outcome(prepared, "stopped" if isinstance(error, Stopped) else "failed", message, loop)
     if loop.unexported:
         message = f"Every trial was recorded, but BIDS is missing for {', '.join(loop.unexported)}."
         return _outcome(prepared, "failed", message, loop)

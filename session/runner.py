@@ -102,7 +102,8 @@ class Runner:
 
     def _reason_to_hold(self) -> str:
         if stalled := self._watch.health.stalled:
-            return f"No samples from {', '.join(stalled)}. The session goes on when they return. {self._watch.health.hint or ''}".strip()
+            held = f"No samples from {', '.join(stalled)}. The session goes on when they return."
+            return f"{held} {self._watch.health.hint or ''}".strip()
         return "Paused by the operator." if self._watch.progress.status.pause_asked else ""
 
     def _attempt(self, trial: Trial) -> bool:

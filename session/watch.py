@@ -37,6 +37,7 @@ class Watch:
         self.health = Health()
         self.in_trial = False
         """While true, a stalled stream or the operator's `repeat` raises Spoiled."""
+        self.n_remarks = 0
         self.presses: list[Press] = []
         self.eeg_listeners: list[EegListener] = []
         self._signals = signals
@@ -71,6 +72,7 @@ class Watch:
         return asked
 
     def remark(self, topic: Any, text: str = "") -> None:
+        self.n_remarks += 1
         self.write(Remark(time=self.devices.clock.now(), topic=topic, text=text))
 
     def alarm(self, text: str) -> None:

@@ -1,0 +1,133 @@
+"""All that the report tells of one subject's session."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...dataset.findings import Findings
+from ...dataset.record import Manifest, RunStart
+from ...dataset.sittings import Sitting, find_sittings
+from ...plan.errors import InputError
+from ..runs import Run, find_runs
+from .answers import AnswerSummary, summarise_answers
+from .onsets import OnsetResponse, onset_response
+from .signal import ChannelSummary, summarise_channels
+
+
+@dataclass(frozen=True)
+class TaskCount:
+    task: str
+    planned: int
+    done: int
+    repeated: int
+
+
+@dataclass(frozen=True)
+class SessionFacts:
+    subject: str
+    session: str | None
+    manifest: Manifest | None
+    """Of the last sitting. A published copy has none."""
+    simulated: bool
+    findings: tuple[Findings, ...]
+    unexported: tuple[str, ...]
+    unreadable: tuple[str, ...]
+    tasks: tuple[TaskCount, ...]
+    channels: tuple[ChannelSummary, ...]
+    responses: tuple[OnsetResponse, ...]
+    answers: tuple[AnswerSummary, ...]
+    share_without_eeg: float
+    """Of the events in finished trials."""
+
+    @property
+    def name(self) -> str:
+        return f"sub-{self.subject}" + (f"_ses-{self.session}" if self.session else "")
+
+    @property
+    def trials_planned(self) -> int:
+        return sum(task.planned for task in self.tasks)
+
+    @property
+    def trials_done(self) -> int:
+        return sum(task.done for task in self.tasks)
+
+    @property
+    def eeg_s(self) -> float:
+        return sum(run.eeg.seconds for run in self.findings if run.eeg)
+
+    @property
+    def lost_s(self) -> float:
+        return sum(gap.lost_s for run in self.findings if run.eeg for gap in run.eeg.gaps)
+
+
+def gather(root: Path, subject: str, session: str | None, findings: Sequence[Findings]) -> SessionFacts:
+    sittings = find_sittings(root, subject, session)
+    runs, unreadable = _readable_runs(root, subject, session, findings)
+    channels = summarise_channels(runs)
+    good = [channel.name for channel in channels if channel.state == "good" and not channel.marked_bad]
+    tasks = dict.fromkeys(run.task for run in runs)
+    responses = (onset_response([run for run in runs if run.task == task], good) for task in tasks)
+    exported = {(run.task, run.run) for run in findings}
+    started = [entry for sitting in sittings for entry in sitting.entries() if isinstance(entry, RunStart)]
+    return SessionFacts(
+        subject=subject,
+        session=session,
+        manifest=sittings[-1].manifest if sittings else None,
+        simulated=any(each.manifest.simulated for each in sittings)
+        or any(run.sidecar.get("Simulated") for run in runs),
+        findings=tuple(findings),
+        unexported=tuple(f"{run.task} {run.run}" for run in started if (run.task, run.run) not in exported),
+        unreadable=tuple(unreadable),
+        tasks=tuple(_count_trials(sittings, findings)),
+        channels=tuple(channels),
+        responses=tuple(filter(None, responses)),
+        answers=tuple(summarise_answers(runs)),
+        share_without_eeg=_share_without_eeg(runs),
+    )
+
+
+def _share_without_eeg(runs: Sequence[Run]) -> float:
+    samples = [run.events["sample"][run.events["trial_status"] == "done"] for run in runs]
+    return float(sum(each.isna().sum() for each in samples) / max(sum(map(len, samples)), 1))
+
+
+def _readable_runs(
+    root: Path, subject: str, session: str | None, findings: Sequence[Findings]
+) -> tuple[list[Run], list[str]]:
+    if not any(run.eeg for run in findings):
+        return [], []
+    found = {run.name: run for run in find_runs(root) if (run.subject, run.session) == (subject, session)}
+    runs, unreadable = [], []
+    for expected in findings:
+        if not expected.eeg:
+            continue
+        try:
+            run = found[expected.name]
+            if run.raw().n_times != expected.eeg.n_samples:
+                raise KeyError(run.name)
+            _ = run.events, run.channels, run.sidecar
+            runs.append(run)
+        except (KeyError, InputError):
+            unreadable.append(f"{expected.task} {expected.run}")
+    return runs, unreadable
+
+
+def _count_trials(sittings: Sequence[Sitting], findings: Sequence[Findings]) -> list[TaskCount]:
+    # Only a manifest knows of blocks that were never begun.
+    planned = {
+        (task.label, block): count
+        for sitting in sittings
+        for task in sitting.manifest.tasks
+        for block, count in task.trials_planned.items()
+    }
+    for run in findings:
+        planned.setdefault((run.task, run.block), run.trials.planned)
+    return [
+        TaskCount(
+            task,
+            planned=sum(count for (label, _), count in planned.items() if label == task),
+            done=sum(run.trials.done for run in findings if run.task == task),
+            repeated=sum(run.trials.spoiled + run.trials.aborted for run in findings if run.task == task),
+        )
+        for task in dict.fromkeys(label for label, _ in planned)
+    ]

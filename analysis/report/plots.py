@@ -1,0 +1,66 @@
+"""The report's figures, as data URIs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..pages.figures import COLOURS, GREY, data_uri, plain, styled_figure
+from .onsets import TIMES_S, OnsetResponse
+from .signal import ChannelSummary
+
+_TOP_HZ = 70
+_MOST_LABELS = 70
+_MOST_NAMED_LINES = 5
+_FLOOR_UV = 0.1
+
+
+def plot_channels(channels: Sequence[ChannelSummary]) -> str:
+    with styled_figure(9, 2.6) as figure:
+        axes = figure.subplots()
+        for place, channel in enumerate(channels):
+            good = channel.state == "good"
+            size_uv = max(float(np.hypot(channel.rms_uv, channel.mains_uv)), 1.3 * _FLOOR_UV)
+            axes.bar(place, size_uv, color=COLOURS[0] if good else COLOURS[1], hatch="" if good else "///")
+            if not good:
+                axes.annotate(f" {channel.state}", (place, size_uv), rotation=90, ha="center", va="bottom", size=8)
+        every = -(-len(channels) // _MOST_LABELS)
+        names = [plain(channel.name) for channel in channels[::every]]
+        axes.set_xticks(range(0, len(channels), every), names, rotation=90 if len(names) > 20 else 0, size=7.5)
+        axes.set(yscale="log", ylabel="µV RMS", xlim=(-1, len(channels)))
+        axes.set_ylim(_FLOOR_UV, max(100, 4 * axes.get_ylim()[1]))
+        axes.yaxis.set_major_formatter("{x:g}")
+        return data_uri(figure)
+
+
+def plot_spectra(channels: Sequence[ChannelSummary]) -> str:
+    with styled_figure(9, 3) as figure:
+        axes = figure.subplots()
+        named = [channel.name for channel in channels if channel.state not in ("good", "flat")][:_MOST_NAMED_LINES]
+        for channel in channels:
+            if channel.state == "flat":  # it would stretch the axis by twenty decades
+                continue
+            shown = (channel.frequencies_hz >= 1) & (channel.frequencies_hz <= _TOP_HZ)
+            decibels = 10 * np.log10(np.maximum(channel.power[shown], 1e-6))
+            if channel.name in named:
+                colour = COLOURS[1 + named.index(channel.name)]
+                axes.plot(channel.frequencies_hz[shown], decibels, color=colour, label=f" {plain(channel.name)}")
+            else:
+                axes.plot(channel.frequencies_hz[shown], decibels, color=COLOURS[0], alpha=0.35, linewidth=0.8)
+        axes.set(xlabel="Frequency (Hz)", ylabel="dB re 1 µV²/Hz")
+        axes.margins(x=0)
+        if named:
+            axes.legend(ncols=len(named))
+        return data_uri(figure)
+
+
+def plot_response(response: OnsetResponse) -> str:
+    with styled_figure(9, 2.8) as figure:
+        axes = figure.subplots()
+        times_ms = 1000 * TIMES_S
+        axes.fill_between(times_ms, -response.noise_uv, response.noise_uv, color=GREY, alpha=0.2, lw=0, label="chance")
+        axes.axvline(0, color=GREY, linewidth=0.8)
+        axes.plot(times_ms, response.mean_uv, linewidth=2, label="average")
+        axes.set(xlabel="Time from sound onset (ms)", ylabel="µV")
+        axes.margins(x=0)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
+        return data_uri(figure)
