@@ -60,6 +60,8 @@ class TableFile(Settings):
         except InputError as error:
             problems.append(error)
             return
+        if not (sheet.rows or problems):
+            problems.append(problem_at(self.file, sheet.header_line, "no trials follow the header.", "Add a row each."))
         rows = []
         for line, cells in sheet.rows:
             if len(problems) >= _MAX_PROBLEMS:
@@ -83,8 +85,6 @@ def _check_header(sheet: Sheet, table: TableFile) -> None:
             raise refuse(f"there is a column {column} but no sound{number[0]}.", "Add that, or rename the column.")
         if not is_column_name(column) or (recorded_name(column) in sheet.columns and recorded_name(column) != column):
             raise refuse(f"the column name '{column[:80]}' is too long, or is taken.", "Give it another.")
-    if not sheet.rows:
-        raise refuse("there are no trials under the header.", "Add a row for each.")
 
 
 class PracticeSettings(Settings):

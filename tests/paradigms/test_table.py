@@ -1,0 +1,172 @@
+import random
+from collections import Counter
+from itertools import groupby, pairwise, permutations
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from earmark.paradigms.table.ordering import latin_square_row, shuffled_order
+from earmark.paradigms.table.speech import Speech
+from earmark.plan import AskChoice, AskNumber, Criterion, Feedback, InputError, Option, Show, View
+from earmark.stimuli.rendering import render
+from support.authoring import plan_of, problems_of, table_protocol, trials_of, write_tone
+from support.bids import assert_valid, read_tsv
+from support.cli import earmark
+
+
+def longest(values):
+    return max(len(list(run)) for _, run in groupby(values))
+
+
+def peak_hz(wave, rate=48000):
+    return np.argmax(np.abs(np.fft.rfft(wave, rate)))
+
+
+def rms_db(wave):
+    return 10 * np.log10(np.mean(np.square(wave, dtype=float)))
+
+
+def test_a_row_becomes_cue_sounds_and_question(tmp_path):
+    table = """
+        cue,cue_symbol,sound1,stream1,sound2,stream2,target,question,options,corrAns
+        Hör zu,Left,500 Hz,anna,pink noise,noise,1,Oui ou no?,oui | no,NO
+        ,,500 Hz,anna,,,,How many?,,03
+        """
+    choice, count = trials_of(plan_of(table_protocol(tmp_path, table, "order: as-written\nanswer_keys: {no: J}")))
+    assert choice.steps[0] == Show(View("Hör zu", "left"), "cue")
+    assert AskChoice("Oui ou no?", (Option("oui", "oui"), Option("no", "no", "j")), "no") in choice.steps
+    assert AskNumber("How many?", 3) in count.steps
+    assert choice.target == count.target == "anna"
+
+
+def test_sounds_have_their_place_level_cut_and_delay(tmp_path):
+    write_tone(tmp_path / "a.wav", 1000, seconds=2)
+    table = "sound,place,level,length,sound2,place2,level2,delay2\na.wav,left,65,1 s,1000 Hz,right,55 dBA,500 ms"
+    samples = render(next(plan_of(table_protocol(tmp_path, table)).sounds())).samples
+    left, right = samples.T
+    assert len(samples) == 72000 and not left[48000:].any() and not right[:24000].any()
+    assert peak_hz(left[:48000]) == 1000
+    # A-weighting is 0 dB at 1 kHz, and full scale is 95 dBA.
+    assert (rms_db(left[:48000]), rms_db(right[24000:])) == pytest.approx((-30, -40), abs=0.1)
+
+
+def test_extra_columns_reach_events_without_taking_a_fixed_name(tmp_path):
+    table = "sound,Word Type,duration,Trial,code\n500 Hz,noun,long,7,01\n600 Hz,verb,short,8,no"
+    done = earmark("pilot", table_protocol(tmp_path, table), "--fast", "--headless", "--out", tmp_path / "bids")
+    assert "recorded as table_duration" in done.stderr
+    assert_valid(tmp_path / "bids")
+    events = read_tsv(next((tmp_path / "bids").glob("sub-01/eeg/*_events.tsv")))
+    sounds = [row for row in events if row["trial_type"] == "sound"]
+    extras = {(row["word_type"], row["table_duration"], row["table_trial"], row["code"]) for row in sounds}
+    assert extras == {("noun", "long", "7", "01"), ("verb", "short", "8", "no")}
+    assert [(row["trial"], round(float(row["duration"]), 3)) for row in sounds] == [("1", 1), ("2", 1)]
+
+
+def test_practice_opens_the_first_block_with_feedback_and_a_criterion(tmp_path):
+    table = "condition,sound,question,expected\nreal,500 Hz,N?,1\nPractice,500 Hz,N?,2"
+    first, second = plan_of(table_protocol(tmp_path, table, "blocks: 2\npractice: {correct: 0.8}")).tasks[0].blocks
+    assert [trial.condition for trial in (*first.trials, *second.trials)] == ["practice", "real", "real"]
+    assert (first.criterion, second.criterion) == (Criterion(0.8, 3), None)
+    assert [any(isinstance(step, Feedback) for step in trial.steps) for trial in first.trials] == [True, False]
+
+
+@given(st.lists(st.integers(1, 12), min_size=1, max_size=4), st.integers(1, 3), st.integers())
+def test_a_limit_on_repeats_is_met_whenever_it_can_be(counts, limit, seed):
+    rows = [{"kind": str(kind)} for kind, count in enumerate(counts) for _ in range(count)]
+    if max(counts) > limit * (len(rows) - max(counts) + 1):
+        with pytest.raises(InputError, match="cannot be avoided"):
+            shuffled_order(rows, {"kind": limit}, random.Random(seed))
+        return
+    order = shuffled_order(rows, {"kind": limit}, random.Random(seed))
+    assert sorted(order) == list(range(len(rows)))
+    assert longest(rows[at]["kind"] for at in order) <= limit
+
+
+def test_limited_orders_are_all_about_equally_likely():
+    rows = [{"kind": kind} for kind in "aaaabb"]
+    allowed = {"".join(order) for order in permutations("aaaabb") if longest(order) <= 2}
+    orders = (shuffled_order(rows, {"kind": 2}, random.Random(seed)) for seed in range(1200))
+    drawn = Counter("".join(rows[at]["kind"] for at in order) for order in orders)
+    assert set(drawn) == allowed
+    assert max(drawn.values()) < 1.35 * min(drawn.values())
+
+
+def test_limits_on_two_columns_that_exclude_each_other_end_the_search():
+    rows = [{"a": a, "b": b} for a in "xy" for b in "xy"] * 3
+    with pytest.raises(InputError, match="a and b at once"):
+        shuffled_order(rows, {"a": 1, "b": 1}, random.Random(0))
+
+
+@pytest.mark.parametrize("size", range(2, 8))
+def test_a_latin_square_balances_position_and_succession(size):
+    rows = [latin_square_row(size, index) for index in range(size * (1 + size % 2))]
+    positions = Counter(cell for row in rows for cell in enumerate(row))
+    successions = Counter(pair for row in rows for pair in pairwise(row))
+    assert (len(positions), len(set(positions.values()))) == (size**2, 1)
+    assert (len(successions), len(set(successions.values()))) == (size * (size - 1), 1)
+
+
+def test_blocks_and_items_rotate_over_subjects(tmp_path):
+    rows = [f"{block},{block}{item},{kind},500 Hz" for block in "ABCD" for item in "12" for kind in ("clear", "noisy")]
+    table = "\n".join(["block,item,condition,sound", *rows])
+    path = table_protocol(tmp_path, table, "block_order: latin-square\none_row_per: Item")
+    plans = [plan_of(path, subject) for subject in ("01", "02", "P03", "04")]
+    orders = [[block.trials[0].columns["table_block"] for _, block in plan.blocks()] for plan in plans]
+    assert all(sorted(position) == list("ABCD") for position in zip(*orders, strict=True))
+    met = [{trial.columns["item"]: trial.condition for trial in trials_of(plan)} for plan in plans]
+    assert all(Counter(each.values()) == {"clear": 4, "noisy": 4} for each in met)
+    assert all(met[0][item] != met[1][item] for item in met[0])
+
+
+@pytest.mark.parametrize(
+    ("settings", "said"),
+    [
+        ("max_repeats: {sdie: 1}", "Did you mean 'side'?"),
+        ("max_repeats: {side: 1}\nrepeats: 3", "Raise max_repeats for side to 2"),
+        ("max_repeats: {side: 1}\norder: as-written", "2 times in a row"),
+        ("practice: {correct: 0.5}", "no practice row"),
+        ("answer_keys: {yes: f}", "no row offers"),
+        ("block_order: random", "needs a `block` column"),
+    ],
+)
+def test_settings_that_do_not_fit_the_table_are_refused(tmp_path, settings, said):
+    assert said in problems_of(table_protocol(tmp_path, "sound,side\n500 Hz,a\n500 Hz,a\n500 Hz,b", settings))[0]
+
+
+def test_likely_slips_are_warned_of(tmp_path):
+    table = "condition,sound,levle,question,expected\neasy,500 Hz,50,N?,1\nEasy,500 Hz,50,N?,"
+    level, answer, spelling = plan_of(table_protocol(tmp_path, table)).tasks[0].warnings
+    assert "Did you mean 'level'?" in level and "line 3 has no expected" in answer and "'Easy' and 'easy'" in spelling
+
+
+@pytest.mark.parametrize("subject", ["01", "02", "03"])
+def test_the_two_talker_example_is_balanced_and_its_answers_are_right(subject):
+    for _, block in plan_of("two-talker", subject).blocks():
+        trials = [trial for trial in block.trials if trial.condition != "practice"]
+        assert set(Counter((trial.target, trial.columns["side"]) for trial in trials).values()) == {6}
+        assert max(longest(t.target for t in trials), longest(t.columns["side"] for t in trials)) <= 3
+        for trial, sound in zip(block.trials, block.sounds(), strict=True):
+            placed = next(stream.source for stream in sound.streams if stream.name == trial.target).source
+            expected = next(step.expected for step in trial.steps if isinstance(step, AskNumber))
+            assert placed.source.source.words.count("six") == expected
+            assert (placed.azimuth_deg < 0) == (trial.columns["side"] == "left")
+
+
+def test_the_two_talkers_come_from_their_sides_and_rise_and_fall_independently():
+    plan = plan_of("two-talker")
+    trial, sound = list(zip(trials_of(plan), plan.sounds(), strict=True))[2]
+    rendered = render(sound)
+    for name, stem in rendered.stems().items():
+        is_left = (name == trial.target) == (trial.columns["side"] == "left")
+        assert (rms_db(stem[:, 0]) - rms_db(stem[:, 1])) * (1 if is_left else -1) > 3
+    assert abs(np.corrcoef(*rendered.envelopes().values())[0, 1]) < 0.2
+
+
+@pytest.mark.parametrize(("voice", "pitch_hz"), [("low", 105), ("high", 200)])
+def test_a_voice_has_its_pitch_and_hisses_its_s(voice, pitch_hz):
+    vowel = Speech(voice, ("nine",)).render(48000)[6000:10000, 0]
+    similarity = np.correlate(vowel, vowel, "full")[len(vowel) - 1 :]
+    assert 48000 / (150 + np.argmax(similarity[150:600])) == pytest.approx(pitch_hz, rel=0.15)
+    assert peak_hz(Speech(voice, ("six",)).render(48000)[1000:5000, 0]) > 4000

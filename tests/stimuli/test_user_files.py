@@ -1,0 +1,67 @@
+import codecs
+import unicodedata
+
+import pytest
+
+from earmark.plan import InputError, Settings
+from earmark.stimuli.user_files import FileContext, UserFile, find_file, plain_number, read_user_text
+
+TEXT = "cue: Écoutez – 5 µs\nlevel: 60\n"
+
+
+class NamesAFile(Settings):
+    file: UserFile
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(TEXT.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
+        TEXT.encode("cp1252"),
+        codecs.BOM_UTF16_BE + TEXT.encode("utf-16-be"),
+        TEXT.replace("\n", "\r\n").encode(),
+        TEXT.replace("\n", "\r").encode(),
+        unicodedata.normalize("NFD", TEXT).encode(),
+    ],
+)
+def test_text_is_the_same_however_it_was_saved(tmp_path, data):
+    (tmp_path / "file").write_bytes(data)
+    assert read_user_text(tmp_path / "file") == TEXT
+
+
+@pytest.mark.parametrize(("data", "said"), [(bytes(100), "not a text file"), (b"x" * 1001, "limit")])
+def test_binary_and_huge_files_are_refused(tmp_path, data, said):
+    (tmp_path / "file").write_bytes(data)
+    with pytest.raises(InputError, match=said):
+        read_user_text(tmp_path / "file", max_bytes=1000)
+
+
+@pytest.mark.parametrize(
+    "written", ["mes sons/bébé.wav", r"mes sons\bébé.wav", r".\Mes Sons\BÉBÉ.WAV", ' "mes sons/be\u0301be\u0301.wav" ']
+)
+def test_a_path_typed_on_any_system_finds_the_file(tmp_path, written):
+    path = tmp_path / "mes sons" / "bébé.wav"
+    path.parent.mkdir()
+    path.touch()
+    context = FileContext(tmp_path)
+    assert NamesAFile.model_validate({"file": written}, context=context).file.samefile(path)
+    assert [text for text, _ in context.named] == [written]
+
+
+def test_from_python_a_path_starts_at_the_working_folder(tmp_path, monkeypatch):
+    (tmp_path / "a.wav").touch()
+    monkeypatch.chdir(tmp_path)
+    assert NamesAFile(file="a.wav").file == (tmp_path / "a.wav").resolve()
+
+
+@pytest.mark.parametrize(
+    ("written", "said"), [("beap.wav", "Did you mean beep.wav"), (".", "is a folder"), ("", "not a path")]
+)
+def test_a_wrong_path_says_why(tmp_path, written, said):
+    (tmp_path / "beep.wav").touch()
+    with pytest.raises(ValueError, match=said):
+        find_file(written, tmp_path)
+
+
+def test_a_decimal_comma_is_read_unless_it_could_mark_thousands():
+    assert [plain_number(text) for text in ("62,5", "−0,125", "1,250")] == ["62.5", "-0.125", "1,250"]
