@@ -1,0 +1,1 @@
+"""The operator console: a local web page that takes a technician from a protocol to a report."""

@@ -1,0 +1,58 @@
+"""A choice that has passed every check that needs no device."""
+
+import math
+import os
+import uuid
+from pathlib import Path
+
+from ...hardware.rig import Rig
+from ...hardware.room import simulated_parts
+from ...hardware.streams.adapters import WITHOUT_HARDWARE, seats
+from ...hardware.streams.network import SESSION_VARIABLE
+from ...plan.settings import Settings
+from ...protocols.loading import load_protocol, load_rig
+from ...session.preparation import check_subjects, prepare
+from ...session.request import Request
+from .choice import Choice
+from .shelf import Shelf
+
+
+class Booking(Settings):
+    format_version: int = 1
+    choice: Choice
+    out: Path
+    title: str = ""
+    """The protocol, the rig and the participant, in one line."""
+    outline: str = ""
+    """How much there is to do."""
+    simulated: tuple[str, ...] = ()
+    lsl_session: str | None = None
+    """Hides a simulated headset and its markers from every other LSL program."""
+
+
+def make_booking(choice: Choice, shelf: Shelf) -> tuple[Booking, Rig]:
+    """With the rig as the session will use it, so that a simulated headset has the protocol's montage."""
+    protocol, rig = load_protocol(choice.protocol), load_rig(choice.rig)
+    simulated = simulated_parts(rig)
+    out = shelf.dataset(simulated=bool(simulated))
+    prepared = prepare(Request(**dict(choice) | {"protocol": protocol, "rig": rig, "out": out}))
+    request, to_do = prepared.request, prepared.to_do
+    check_subjects(request, simulated=bool(simulated))
+    who = ", ".join(f"sub-{subject}" for subject in request.subjects) + f" ses-{request.session}" * bool(
+        request.session
+    )
+    n_trials = sum(len(block.trials) for _, block in to_do.blocks())
+    booking = Booking(
+        choice=choice.model_copy(update={"subject": request.subject, "session": request.session}),
+        out=out,
+        title=f"{protocol.name} · {rig.name} · {who}",
+        outline=f"Blocks: {len(to_do.blocks())} · Trials: {n_trials} · About {math.ceil(to_do.seconds / 60)} min",
+        simulated=simulated,
+        lsl_session=_lsl_session(rig),
+    )
+    return booking, request.rig
+
+
+def _lsl_session(rig: Rig) -> str | None:
+    alone = not rig.auxiliary and all(seat.settings.adapter in WITHOUT_HARDWARE for seat in seats(rig))
+    return os.environ.get(SESSION_VARIABLE) or (f"training-{uuid.uuid4().hex}" if alone else None)

@@ -1,0 +1,102 @@
+"""Step 5: how the session ended, the verdict on its data, and the report."""
+
+from typing import Any
+
+from nicegui import ui
+
+from ....session.resume import Unfinished, unfinished
+from ..desk import Desk
+from .frame import ICONS, Page, box, button, card, notice
+
+_ENDINGS = {
+    "finished": ("ok", "The session is complete."),
+    "stopped": ("warning", "The session was stopped."),
+    "failed": ("fault", "The session failed."),
+    "died": ("fault", "The session ended without warning, as after a crash or a power cut."),
+}
+_VERDICTS = {"good": ("ok", "Good"), "check": ("warning", "Check"), "bad": ("fault", "Bad")}
+
+
+class FinishPage(Page):
+    def __init__(self, desk: Desk) -> None:
+        launch = desk.launch()
+        assert launch is not None
+        super().__init__(4, launch.booking, "finish")
+        self._desk, self._launch = desk, launch
+        self._ending, said = launch.ending()
+        self._left: Unfinished | None = None
+        self._recorded = False
+        level, headline = _ENDINGS[self._ending]
+        with self.body:
+            with card(classes="scrolls"):
+                self._verdicts = box("stack")
+                notice(level, headline, said.removeprefix(headline).strip())
+                self._progress = box("stack")
+            with card(classes="report"):
+                self._report = box("stack grow")
+        with self.footer:
+            ui.label(f"Data are in {launch.booking.out}").classes("soft grow")
+            self._way_on = box("inline")
+        self._show_reports()
+        ui.timer(0, self._load, once=True)
+
+    async def _load(self) -> None:
+        await self.attempt(self._look)
+        if self._left:
+            with self._progress:
+                notice("info", f"{self._left.trials_done} of {self._left.trials_planned} trials are done and kept.")
+        with self._way_on:
+            self._next = button("Next participant", self._put_away, icon="person_add", main=self._ending == "finished")
+            if self._left or (self._ending != "finished" and not self._recorded):
+                self._retry = button("Resume" if self._left else "Try again", self._book, icon="play_arrow", main=True)
+        if not self._launch.reports():
+            with self._report.clear(), box("waiting"):
+                ui.label("There is no report yet." if self._recorded else "Nothing was recorded.")
+                if self._recorded:
+                    self._make = button("Make the report", self._make_reports, icon="description")
+
+    def _look(self) -> None:
+        self._desk.feed.watch(None)
+        out, choice = self._launch.booking.out, self._launch.booking.choice
+        self._recorded = choice.resume or bool(self._launch.status().block)
+        if self._recorded:
+            self._left = unfinished(out, choice.subject, choice.session)
+
+    def _show_reports(self) -> None:
+        reports = self._launch.reports()
+        with self._verdicts.clear():
+            for number, report in enumerate(reports):
+                _verdict(report, f"/report/{number}", named=len(reports) > 1)
+        if reports:
+            with self._report.clear():
+                ui.element("iframe").props('src=/report/0 title="Session report"')
+
+    async def _make_reports(self) -> None:
+        if await self.attempt(self._launch.make_reports, busy=self._make):
+            self._show_reports()
+
+    async def _put_away(self) -> None:
+        if await self.attempt(self._desk.put_away, busy=self._next):
+            ui.navigate.to("/")
+
+    async def _book(self) -> None:
+        def again() -> None:
+            self._desk.put_away()
+            self._desk.book(self._launch.booking.choice.model_copy(update={"resume": self._left is not None}))
+
+        if await self.attempt(again, busy=self._retry):
+            ui.navigate.to("/preflight")
+
+
+def _verdict(report: dict[str, Any], address: str, *, named: bool) -> None:
+    level, word = _VERDICTS[report["verdict"]]
+    with box(f"verdict {level}"):
+        ui.icon(ICONS[level])
+        with box("words"):
+            ui.label(f"sub-{report['subject']}: {word}" if named else word).classes("word")
+            ui.label(report["headline"])
+    for problem in report["problems"]:
+        with box("problem"):
+            ui.label(problem["what"])
+            ui.label(problem["fix"]).classes("fix")
+    ui.link("Open the report in its own tab", address, new_tab=True)

@@ -1,0 +1,104 @@
+"""Beside step 1: build a rig from the streams, sound cards and ports that are there."""
+
+from typing import Any
+
+from nicegui import ui
+
+from ....hardware.presentation.settings import SIMULATED
+from ....hardware.streams.profile_files import known_profiles
+from ....hardware.triggers.adapters import BUILTIN_ADAPTERS
+from ....plan.errors import InputError
+from ..desk import Desk
+from ..processes import EARMARK, ask, python
+from ..rig_building import save_rig, stream_query
+from .frame import Page, box, button, card, field, link_button, menu
+
+_SCREENS = {
+    0: "The first monitor",
+    1: "The second monitor",
+    2: "The third monitor",
+    SIMULATED: "Simulated, for training",
+}
+
+
+class RigPage(Page):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(0, classes="narrow")
+        self._desk = desk
+        self._found: dict[str, Any] = {}
+        self.introduce("Build a rig", "A rig says what one room has. It is saved on this computer, for every protocol.")
+        with self.body, box("halves"):
+            with card("The room and its headset"):
+                self._name = field("Name of the new rig").props("placeholder=booth-1")
+                self._mains = menu("Mains frequency", {50: "50 Hz (Europe, most of Asia)", 60: "60 Hz (the Americas)"})
+                self._stream = menu("EEG stream", {})
+                self._profile = menu("Kind of headset (optional)", {name: name for name in known_profiles()})
+                self._profile.props("clearable")
+                self._network = ui.checkbox("Look on other computers too", on_change=self._look).props("dense")
+            with card("Sound, screen and triggers"):
+                self._card = menu("Sound card", {})
+                self._screen = menu("Participant's screen", _SCREENS, 0)
+                self._adapter = menu("Trigger interface (optional)", {name: name for name in BUILTIN_ADAPTERS})
+                self._adapter.props("clearable")
+                self._port = field("Trigger port")
+                self._ports = ui.label().classes("about")
+        with self.footer:
+            link_button("Back", "/", icon="arrow_back")
+            self._again = button("Look again", self._look, icon="refresh")
+            self._summary = ui.label("Looking for streams and devices…").classes("soft grow")
+            self._save = button("Save the rig", self._store, icon="save", main=True)
+        self._stream.on_value_change(self._suggest_profile)
+        ui.timer(0, self._look, once=True)
+
+    async def _look(self) -> None:
+        command = python(EARMARK, "doctor", "--json", *["--network"] * bool(self._network.value))
+        if not await self.attempt(lambda: self._found.update(ask(command)), busy=self._again):
+            return
+        streams = {
+            number: "{name} ({type}, {channels} channels, {rate:g} Hz, on {hostname})".format_map(each)
+            for number, each in enumerate(self._found["streams"])
+            if each["rate"]
+        }
+        cards = {number: f"{each['name']} ({each['api']})" for number, each in enumerate(self._found["cards"])}
+        for entry, options in ((self._stream, streams), (self._card, cards)):
+            entry.set_options({**options, SIMULATED: "Simulated, for training"}, value=None)
+        ports = [f"{port['name']} ({port['description']})" for port in self._found["ports"]]
+        self._ports.set_text(f"Serial ports: {', '.join(ports) or 'none'}")
+        hint = "" if streams else " Start the headset's program and its LSL stream, then look again."
+        self._summary.set_text(f"Streams found: {len(streams)}. Sound cards found: {len(cards)}.{hint}")
+
+    def _suggest_profile(self) -> None:
+        number = self._stream.value
+        self._profile.set_value(self._found["streams"][number]["profile"] if isinstance(number, int) else None)
+
+    def _settings(self) -> dict[str, Any]:
+        for entry in (self._mains, self._stream, self._card):
+            if entry.value is None:
+                raise InputError(f"{entry.label} is not chosen.", "Choose one from its list.")
+        eeg: dict[str, Any] = {"adapter": SIMULATED}
+        audio: dict[str, Any] = {"device": SIMULATED}
+        if self._stream.value != SIMULATED:
+            query = stream_query(self._found["streams"][self._stream.value], self._found["streams"])
+            eeg = {"adapter": "lsl", "stream": query, "profile": self._profile.value}
+        if self._card.value != SIMULATED:
+            chosen = self._found["cards"][self._card.value]
+            audio = {"device": chosen["name"], "api": chosen["api"], "rate": chosen["rate"]}
+        nobody = self._screen.value == SIMULATED  # with no screen to read, the participant is simulated too
+        port = (self._port.value or "").strip() or None
+        return {
+            "name": (self._name.value or "").strip(),
+            "line_frequency": self._mains.value,
+            "lsl": {"scope": "network" if self._network.value else "machine"},
+            "eeg": eeg,
+            "audio": audio,
+            "display": {"simulated": True} if nobody else {"screen": self._screen.value},
+            "input": {"simulated": nobody},
+            "triggers": {"adapter": self._adapter.value, "port": port} if self._adapter.value else None,
+        }
+
+    async def _store(self) -> None:
+        def save() -> None:
+            self._desk.new_rig = save_rig(self._settings())
+
+        if await self.attempt(save, busy=self._save):
+            ui.navigate.to("/")

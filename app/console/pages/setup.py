@@ -1,0 +1,184 @@
+"""Step 1: the protocol, the rig and the participant."""
+
+from functools import partial
+from pathlib import Path
+
+from nicegui import ui
+
+from ....hardware.rig import Rig
+from ....hardware.room import simulated_parts
+from ....plan.errors import InputError
+from ....plan.selection import Selection
+from ....protocols.loading import load_protocol, load_rig
+from ....protocols.model import Protocol
+from ....session.resume import Unfinished
+from ..choice import Choice
+from ..desk import Desk
+from ..shelf import next_free_labels
+from .frame import Page, box, button, card, field, link_button, menu, notice
+
+_UNFINISHED_SHOWN = 3
+
+
+class SetupPage(Page):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(0, classes="narrow")
+        self._desk = desk
+        self._earlier = desk.booking.choice if desk.booking and not desk.booking.choice.resume else None
+        self._labels: list[ui.input] = []
+        self._offered: list[str] = []
+        self._fields: dict[str, ui.input | ui.select] = {}
+        last = self._earlier or desk.last_choice()
+        self.introduce("A new session", "New to Earmark? The training rig needs no headset, sound card or participant.")
+        with self.body:
+            self._unfinished = box("stack")
+            with box("halves"):
+                self._study_card(last)
+                with card("Participant"):
+                    self._subjects = box("fields")
+                    self._session = field("Session (optional)", (last and last.session) or "")
+                    self._details = box("fields")
+        with self.footer:
+            self._where = ui.label().classes("soft grow")
+            self._go = button("Go to preflight", self._book, icon="arrow_forward", main=True)
+        ui.timer(0, self._load, once=True)
+
+    def _study_card(self, last: Choice | None) -> None:
+        shelf = self._desk.shelf
+        protocols, rigs = shelf.protocols(), shelf.rigs()
+        with card("Study"):
+            self._protocol = menu(
+                "Protocol", protocols, last.protocol if last else next(iter(shelf.own_protocols), None)
+            )
+            self._about_protocol = box("about")
+            with box("inline"):
+                self._rig = menu("Rig", rigs, self._desk.new_rig or (last.rig if last else next(iter(rigs))))
+                link_button("Build a rig", "/rig", icon="add")
+            self._about_rig = box("about")
+            part = self._earlier.selection if self._earlier else Selection()
+            with ui.expansion("Run only a part", value=part != Selection()).props("dense"), box("inline"):
+                self._task = menu("Task", {}).props("clearable")
+                self._blocks = field("Blocks per task", str(part.blocks or ""))
+                self._trials = field("Trials per block", str(part.trials or ""))
+        self._protocol.on_value_change(self.errors.clear).on_value_change(self._show_protocol)
+        self._rig.on_value_change(self.errors.clear).on_value_change(self._show_rig)
+
+    async def _load(self) -> None:
+        await self._show_rig()
+        await self._show_protocol()
+        found: list[Unfinished] = []
+        await self.attempt(lambda: found.extend(self._desk.shelf.unfinished()))
+        with self._unfinished:
+            for session in found[:_UNFINISHED_SHOWN]:
+                self._offer(session)
+            if older := found[_UNFINISHED_SHOWN:]:
+                with ui.expansion(f"Older unfinished sessions ({len(older)})").props("dense"), box("stack"):
+                    for session in older:
+                        self._offer(session)
+
+    def _offer(self, session: Unfinished) -> None:
+        manifest = session.sitting.manifest
+        who = f"sub-{manifest.subject}" + (f" ses-{manifest.session}" if manifest.session else "")
+        kind = "simulated session" if manifest.simulated else "session"
+        with box("inline"):
+            done = f"{session.trials_done} of {session.trials_planned} trials"
+            notice("warning", f"The {session.protocol} {kind} of {who} is unfinished: {done} are done.")
+            button(f"Resume {who}", partial(self._resume, session), icon="play_arrow")
+
+    async def _show_protocol(self) -> None:
+        path: Path | None = self._protocol.value
+        loaded: list[Protocol] = []
+        if path:
+            await self.attempt(lambda: loaded.append(load_protocol(path)))
+        if path != self._protocol.value:
+            return
+        self._fields = {}
+        self._about_protocol.clear()
+        self._details.clear()
+        for protocol in loaded:
+            self._describe(protocol)
+
+    def _describe(self, protocol: Protocol) -> None:
+        with self._about_protocol:
+            ui.label(protocol.title)
+            for text in protocol.notices:
+                notice("warning", text)
+        tasks = {task.label: task.label for task in protocol.tasks}
+        task = self._earlier and self._earlier.selection.task
+        self._task.set_options(tasks, value=task if task in tasks else None)
+        given = self._earlier.participant if self._earlier else {}
+        with self._details:
+            for name, asked in protocol.participant.items():
+                label = (
+                    name.replace("_", " ").capitalize()
+                    + f" ({asked.units})" * bool(asked.units)
+                    + " *" * asked.required
+                )
+                value = given.get(name, "")
+                entry = menu(label, asked.levels, value).props("clearable") if asked.levels else field(label, value)
+                self._fields[name] = entry.tooltip(asked.description) if asked.description else entry
+
+    async def _show_rig(self) -> None:
+        path: Path | None = self._rig.value
+        found: list[tuple[Rig, Path, list[str]]] = []
+
+        def look(path: Path) -> None:
+            rig = load_rig(path)
+            root = self._desk.shelf.dataset(simulated=bool(simulated_parts(rig)))
+            found.append((rig, root, next_free_labels(root, 1 + len(rig.more_headsets))))
+
+        if path and await self.attempt(partial(look, path)) and path == self._rig.value:
+            rig, root, labels = found[0]
+            self._where.set_text(f"Data go to {root}")
+            with self._about_rig.clear():
+                ui.label(_in_words(rig))
+            self._offer_labels(labels)
+
+    def _offer_labels(self, labels: list[str]) -> None:
+        """A label that was typed stays; one that was only offered follows the dataset."""
+        typed = {n: each.value for n, each in enumerate(self._labels) if each.value != self._offered[n]}
+        if self._earlier and not self._labels:
+            typed = dict(enumerate((self._earlier.subject, *self._earlier.also_subjects)))
+        self._offered = labels
+        with self._subjects.clear():
+            self._labels = [
+                field(f"Subject at headset {n + 1}" if n else "Subject", typed.get(n) or label).props("prefix=sub-")
+                for n, label in enumerate(labels)
+            ]
+
+    def _choice(self) -> Choice:
+        if not (self._protocol.value and self._rig.value and self._labels):
+            raise InputError("A protocol and a rig are needed.", "Choose both under Study.")
+        subject, *others = (entry.value or "" for entry in self._labels)
+        return Choice(
+            protocol=self._protocol.value,
+            rig=self._rig.value,
+            subject=subject,
+            session=(self._session.value or "").strip() or None,
+            also_subjects=tuple(others),
+            participant={name: entry.value for name, entry in self._fields.items() if entry.value},
+            selection=Selection(self._task.value, _count(self._blocks), _count(self._trials)),
+        )
+
+    async def _book(self) -> None:
+        if await self.attempt(lambda: self._desk.book(self._choice()), busy=self._go):
+            ui.navigate.to("/preflight")
+
+    async def _resume(self, session: Unfinished) -> None:
+        if await self.attempt(lambda: self._desk.book(self._desk.shelf.resuming(session)), busy=self._go):
+            ui.navigate.to("/preflight")
+
+
+def _count(entry: ui.input) -> int | None:
+    text = (entry.value or "").strip()
+    if text and not (text.isdecimal() and len(text) < 7):
+        raise InputError(f"{entry.label} is '{text}'.", "Give a whole number, or leave it empty to run them all.")
+    return int(text) if text else None
+
+
+def _in_words(rig: Rig) -> str:
+    if parts := simulated_parts(rig):
+        return f"Simulated: {', '.join(parts)}. The data are kept apart."
+    eeg = rig.eeg and (rig.eeg.profile or (rig.eeg.stream and rig.eeg.stream.name) or rig.eeg.adapter)
+    sound, triggers = rig.audio and rig.audio.device, rig.triggers and rig.triggers.adapter
+    return f"EEG: {eeg or 'none'} · Sound: {sound or 'none'} · Triggers: {triggers or 'none'}"

@@ -1,0 +1,95 @@
+"""The web server: the pages, the live feed and the report, all behind the guard."""
+
+import ipaddress
+import secrets
+import socket
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import uvicorn
+from fastapi import FastAPI, HTTPException, Response
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+from nicegui import app, ui
+
+from ...plan.errors import InputError
+from .desk import Desk
+from .guard import Guard
+from .pages import add_pages
+
+_STATIC = Path(__file__).with_name("static")
+_NO_STORE = {"Cache-Control": "no-store"}
+# The report is only text and pictures, so it gets no scripts and no share in the console's origin.
+_REPORT_POLICY = "sandbox; default-src 'none'; img-src data:; style-src 'unsafe-inline'; frame-ancestors 'self'"
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><rect width="16" height="16" rx="3" fill="#0072b2"/>'
+    '<path d="M2 8h3l2-5 2 10 2-5h3" fill="none" stroke="#fff" stroke-width="1.5"/></svg>'
+)
+
+
+def serve(desk: Desk, *, host: str, port: int, announce: Callable[[str], None]) -> None:
+    """Run until Ctrl-C. `announce` is given the address, with its token, once the console answers."""
+    with _listen(host, port) as listener:
+        port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
+        site = _site(desk)
+        app.on_startup(lambda: announce(f"http://{host}:{port}/?token={token}"))
+        app.on_shutdown(lambda: desk.feed.watch(None))
+        hosts = [host, "localhost"] if ipaddress.IPv4Address(host).is_loopback else [host]
+        guarded = Guard(site, token=token, hosts=hosts, port=port)
+        config = uvicorn.Config(
+            guarded,
+            log_level="warning",
+            access_log=False,
+            ws="wsproto",
+            proxy_headers=False,
+            timeout_graceful_shutdown=3,
+        )
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(config).run(sockets=[listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        if ipaddress.IPv4Address(host).is_unspecified:
+            raise ValueError(host)
+        return socket.create_server((host, port))
+    except ValueError:
+        raise InputError(f"--host is '{host}'.", "Give one IPv4 address of this computer, or leave it out.") from None
+    except OSError as error:
+        raise InputError(
+            f"The console cannot listen on {host}:{port} ({error.strerror}).", "Leave out --port to take a free one."
+        ) from None
+
+
+def _site(desk: Desk) -> FastAPI:
+    site = FastAPI(openapi_url=None)
+    site.mount("/static", StaticFiles(directory=_STATIC))
+
+    @site.get("/live")
+    async def live(after: int = 0) -> Response:
+        return Response(desk.feed.since(after), media_type="application/json", headers=_NO_STORE)
+
+    @site.get("/report/{number}")
+    def report(number: int) -> FileResponse:
+        """By number, so that a request never names a file."""
+        launch = desk.launch()
+        if launch and 0 <= number < len(reports := launch.reports()):
+            path = Path(reports[number]["path"]).resolve()
+            if path.is_relative_to(launch.booking.out.resolve()) and path.is_file():
+                return FileResponse(path, headers=_NO_STORE | {"Content-Security-Policy": _REPORT_POLICY})
+        raise HTTPException(404, "There is no such report.")
+
+    add_pages(desk)
+    ui.run_with(
+        site,
+        title="Earmark",
+        favicon=_ICON,
+        language="en-US",
+        tailwind=False,
+        binding_refresh_interval=None,
+        reconnect_timeout=10,
+        gzip_middleware_factory=None,
+        show_welcome_message=False,
+    )
+    return site
