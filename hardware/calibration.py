@@ -12,6 +12,8 @@ from ..stimuli.atomic import write_text
 from ..stimuli.store import file_label
 from .home import home_folder
 
+Reference = Literal["noise", "tone"]
+
 
 class Calibration(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
@@ -20,7 +22,7 @@ class Calibration(BaseModel):
     rig: str
     device: str
     date: datetime.date
-    reference: str
+    reference: Reference
     """The kind of sound that was measured."""
     reference_dba: float
     """Its nominal level: what the meter reads on a rig that needs no gain."""
@@ -47,8 +49,7 @@ def save_calibration(calibration: Calibration) -> Path:
     except OSError as error:
         raise RunError(
             f"The calibration cannot be stored in {path} ({error.strerror}).",
-            f"Mend that, then give the readings again: --left {calibration.left_dba:g} "
-            f"--right {calibration.right_dba:g} --seconds 0.",
+            f"Mend that, then repeat with --left {calibration.left_dba:g} --right {calibration.right_dba:g}.",
         ) from error
     return path
 

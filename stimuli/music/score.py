@@ -45,9 +45,7 @@ class Score:
     @property
     def bpm(self) -> float:
         """The mean tempo."""
-        if len(self.beats_s) < 2:
-            return 60 / self.seconds
-        return 60 * (len(self.beats_s) - 1) / (self.beats_s[-1] - self.beats_s[0])
+        return mean_bpm(self.beats_s) if len(self.beats_s) > 1 else 60 / self.seconds
 
     def transpose(self, semitones: int, notes: Iterable[int] | None = None) -> "Score":
         """Move the numbered notes, or all, up or down."""
@@ -190,6 +188,10 @@ class Score:
             for note, start_s, end_s in zip(self.notes, starts_s, ends_s, strict=True)
         ]
         return Score(tuple(notes), warp([self.seconds])[0], warp(self.beats_s), warp(self.bars_s))
+
+
+def mean_bpm(beats_s: Sequence[float]) -> float:
+    return 60 * (len(beats_s) - 1) / (beats_s[-1] - beats_s[0])
 
 
 def _within(time_s: float, start_s: float, end_s: float) -> bool:

@@ -87,7 +87,7 @@ class Zone:
             file.seek(self.sample.first_byte)
             data = file.read(self.sample.n_bytes)
         if not self.sample.compressed:
-            return np.frombuffer(data, "<i2", len(data) // 2) / np.float32(2**15)
+            return np.asarray(np.frombuffer(data, "<i2", len(data) // 2) / 2**15, np.float32)
         try:
             return np.asarray(soundfile.read(io.BytesIO(data), dtype="float32")[0], np.float32)
         except soundfile.LibsndfileError as error:
@@ -111,9 +111,13 @@ class SoundFont:
         except (OSError, struct.error, LookupError, ValueError) as error:
             raise _unreadable(path) from error
 
+    def instruments(self) -> list[str]:
+        """The General MIDI names of the programs that it fills."""
+        return [instrument_name(program) for program in sorted(self._zones) if program <= DRUMS]
+
     def zones(self, program: int, pitch: int, velocity: int) -> tuple[Zone, ...]:
         if program not in self._zones:
-            offered = ", ".join(instrument_name(known) for known in sorted(self._zones)[:12] if known <= DRUMS)
+            offered = ", ".join(self.instruments()[:12])
             raise InputError(
                 f"The SoundFont {self._path.name} has no {instrument_name(program)} (program {program}).",
                 f"Use a General MIDI SoundFont, or an instrument that it has, such as: {offered}.",

@@ -31,7 +31,7 @@ class Tone:
         wave = np.sin(self.frequency_hz * radians_per_hz) * (_RMS * np.sqrt(2))
         if self.am_hz:
             wave *= (1 - self.am_depth * np.cos(self.am_hz * radians_per_hz)) / np.sqrt(1 + self.am_depth**2 / 2)
-        return wave.astype(np.float32)[:, None]
+        return np.asarray(wave[:, None], np.float32)
 
 
 @dataclass(frozen=True)
@@ -55,4 +55,4 @@ class Noise:
             wave = np.fft.irfft(np.fft.rfft(random.standard_normal(size)) * slope)[:n_samples]
         if n_samples:
             wave *= _RMS / np.sqrt(np.mean(wave**2))
-        return wave.astype(np.float32)[:, None]
+        return np.asarray(wave[:, None], np.float32)

@@ -1,0 +1,1 @@
+"""What `earmark render` writes: sounds, stems and a page to hear and see them."""
