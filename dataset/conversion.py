@@ -13,15 +13,16 @@ from .alignment.curves import Floats, Series
 from .alignment.placing import place_by_stamps, place_events
 from .alignment.timeline import Timeline, fit_timeline
 from .bids import brainvision
+from .bids.eeg_sidecar import CHANNEL_COLUMNS, channel_rows, eeg_sidecar
 from .bids.event_sidecar import event_sidecar
 from .bids.events import NO_EEG, EventRows, Row, columns_of, in_order
+from .bids.hand_edits import with_additions
 from .bids.names import RunName
 from .bids.privacy import Redactor
 from .bids.side_tables import MOST_VALUES_PER_SECOND, recording_label, write_auxiliary, write_mix
 from .bids.text_files import write_json, write_table
-from .findings import EegFindings, Gap, TriggerFindings
+from .findings import EegFindings, Findings, Gap, TriggerFindings
 from .markers import foreign_markers
-from .record import TaskFacts
 from .runs import RunRecord
 from .sittings import Sitting
 from .xdf.contents import XdfContents, holds_markers
@@ -47,10 +48,10 @@ class Conversion:
     def __post_init__(self) -> None:
         self._clock = synchronise(self.contents, self.stream, self.record.unix_minus_recorder_s)
         self._timeline = fit_timeline(self._clock.times, self.layout.rate, latency_s=self.layout.latency_s)
-        if self._clock.rough:
+        if self._clock.rough or (self.sitting.imported and self._mixes_clocks()):
             self.problems.append(
-                "The EEG is stamped by a wall clock that is tied to the markers' clock only to about a second. "
-                "Have the headset's program stamp in LSL time, or record triggers."
+                "The EEG and the markers are stamped by different clocks, one a wall clock, and are aligned only to "
+                "about a second. Have every program stamp in LSL time, or record triggers."
             )
 
     @property
@@ -58,18 +59,27 @@ class Conversion:
         lead_s = self.record.unix_minus_recorder_s
         return None if lead_s is None else float(self._timeline.time_at(0)) + lead_s
 
-    def write_eeg_and_events(self, task: TaskFacts, stimuli: Collection[str]) -> EegFindings:
+    def write_eeg_and_events(self, stimuli: Collection[str]) -> EegFindings:
         header_path = self._path("eeg.vhdr")
         written = brainvision.write_eeg(header_path, self.layout, self.contents.file.blocks(self.stream))
         if written.rounded:
             self.notes.append("Some values were rounded to 32-bit floats. The XDF file has every digit.")
         rows = in_order(list(self._rows(written, stimuli)))
         write_table(self._path("events.tsv"), columns_of(rows), rows)
-        write_json(self._path("events.json"), event_sidecar(rows, self.sitting.manifest, task))
+        write_json(
+            self._path("events.json"), event_sidecar(rows, self.sitting.manifest, self.sitting.task(self.name.task))
+        )
         pairs = ((row["sample"], row.get("value")) for row in rows)
         codes = [(sample, code) for sample, code in pairs if isinstance(sample, int) and isinstance(code, int)]
         brainvision.write_markers(header_path, codes, [gap.sample for gap in self._timeline.gaps])
         return self._findings(written, sum(NO_EEG in str(row.get("timing_fault")) for row in rows))
+
+    def write_descriptions(self, findings: Findings) -> None:
+        sidecar = eeg_sidecar(
+            self.sitting.manifest, self.sitting.task(self.name.task), self.layout, findings, self.redact
+        )
+        write_json(self._path("eeg.json"), with_additions(sidecar, self.sitting.root / self.name.file("eeg.json")))
+        write_table(self._path("channels.tsv"), CHANNEL_COLUMNS, channel_rows(self.layout, findings.bad_channels))
 
     def write_auxiliary(self, streams: Sequence[XdfStream]) -> None:
         labels: set[str] = set()
@@ -87,6 +97,7 @@ class Conversion:
                 timeline = fit_timeline(times, header.rate)
                 write_auxiliary(
                     self._path(f"recording-{recording_label(header, labels, self.redact)}_physio.tsv.gz"),
+                    self.name.task,
                     header,
                     self.contents.file.blocks(stream),
                     partial(self._onsets_of_samples_s, timeline),
@@ -99,6 +110,10 @@ class Conversion:
             samples = stamps.indices_of([mix.first_stamp for mix in mixes])
             onsets_s = self._onsets_s(np.array([mix.time for mix in mixes]))
             write_mix(self.folder / self.name.file("beh.tsv", "beh"), self.name.task, mixes, onsets_s, samples)
+
+    def _mixes_clocks(self) -> bool:
+        markers = [each for each in self.contents.file.streams if each.n_samples and holds_markers(each.header)]
+        return len({each.header.is_unix_time(each.first_stamp) for each in (self.stream, *markers)}) > 1
 
     def _rows(self, written: brainvision.Written, stimuli: Collection[str]) -> Iterator[Row]:
         rows = EventRows(self._timeline, self.layout.rate, self.redact)

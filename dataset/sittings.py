@@ -13,12 +13,12 @@ from pydantic import TypeAdapter, ValidationError
 
 from ..plan.errors import InputError
 from ..stimuli.atomic import write_text
-from .record import FORMAT_VERSION, Entry, Manifest
+from .record import FORMAT_VERSION, Entry, Manifest, TaskFacts
 
 IMPORTED = "import"
 """The `protocol` of a sitting that `earmark import` made."""
 
-_MANIFEST = "manifest.json"
+MANIFEST = "manifest.json"
 _ENTRY: TypeAdapter[Entry] = TypeAdapter(Entry)
 _LEFT_BY_FILE_MANAGERS = {"thumbs.db", "desktop.ini", "lost+found"}
 
@@ -42,6 +42,10 @@ class Sitting:
     @property
     def imported(self) -> bool:
         return self.manifest.protocol == IMPORTED and not self.manifest.plan_digest
+
+    def task(self, label: str) -> TaskFacts:
+        """Of an imported task, only the label is known."""
+        return next((task for task in self.manifest.tasks if task.label == label), TaskFacts(label=label, paradigm=""))
 
     def entries(self) -> list[Entry]:
         """The journal, less a last line that a crash tore."""
@@ -103,7 +107,7 @@ def create_sitting(root: Path, manifest: Manifest) -> Sitting:
         _check_kind(root, simulated=manifest.simulated)
         folder = next_sitting_folder(root, manifest.subject, manifest.session)
         folder.mkdir(parents=True)
-        write_text(folder / _MANIFEST, manifest.model_dump_json(indent=2) + "\n")
+        write_text(folder / MANIFEST, manifest.model_dump_json(indent=2) + "\n")
     return Sitting(root, folder, manifest)
 
 
@@ -117,12 +121,12 @@ def find_sittings(root: Path, subject: str | None = None, session: str | None = 
 
 def sitting_folders(root: Path) -> list[Path]:
     source = root / "sourcedata"
-    manifests = [*source.glob(f"sub-*/sitting-*/{_MANIFEST}"), *source.glob(f"sub-*/ses-*/sitting-*/{_MANIFEST}")]
+    manifests = [*source.glob(f"sub-*/sitting-*/{MANIFEST}"), *source.glob(f"sub-*/ses-*/sitting-*/{MANIFEST}")]
     return sorted((path.parent for path in manifests), key=lambda folder: (folder.parent, _number(folder)))
 
 
 def open_sitting(root: Path, folder: Path) -> Sitting:
-    path = folder / _MANIFEST
+    path = folder / MANIFEST
     try:
         text = path.read_bytes()
         refuse_newer(text, path)

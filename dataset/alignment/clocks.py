@@ -25,7 +25,6 @@ class Synchronised:
     times: Series
     n_offsets: int = 0
     n_resets: int = 0
-    unix: bool = False
     rough: bool = False
     """The stamps could be tied to the recorder's clock only by their place in the file."""
 
@@ -37,7 +36,9 @@ def synchronise(contents: XdfContents, stream: XdfStream, unix_minus_recorder_s:
     measured = measured[np.isfinite(measured[:, :2]).all(axis=1) & (measured[:, 0] != 0)]
     # Judged by the stamps rather than by the profile, since one program can stamp either way.
     if stream.header.is_unix_time(stream.first_stamp) and not _measured_near(stream.first_stamp, measured):
-        return _from_unix(stamps, measured, unix_minus_recorder_s)
+        # Markers are too sparse for their place in the file to say better.
+        by_place = stream.header.sampled or unix_minus_recorder_s is None
+        return _from_unix(stamps, unix_lead_s(stream.offsets) if by_place else None, unix_minus_recorder_s)
     if not len(measured):
         return Synchronised(stamps)
     epochs = _epochs(measured)
@@ -51,7 +52,7 @@ def synchronise(contents: XdfContents, stream: XdfStream, unix_minus_recorder_s:
     return Synchronised(Series(stamps.length, read), len(measured), len(epochs) - 1)
 
 
-def unix_lead_s(offsets: Sequence[Offset] | Floats) -> float | None:
+def unix_lead_s(offsets: Sequence[Offset]) -> float | None:
     """How far wall-clock stamps are ahead of the recorder's clock, to about a second, by their place in the file."""
     leads = [stamp - (time + offset_s) for time, offset_s, stamp in offsets if math.isfinite(stamp)]
     # No sample is written before it is taken, so the freshest tells most.
@@ -64,13 +65,12 @@ def _measured_near(stamp: float, measured: Floats) -> bool:
     return bool((np.abs(measured[:, 0] - stamp) < _OTHER_CLOCK_S).any())
 
 
-def _from_unix(stamps: Series, measured: Floats, stated_s: float | None) -> Synchronised:
-    by_place_s = unix_lead_s(measured)
+def _from_unix(stamps: Series, by_place_s: float | None, stated_s: float | None) -> Synchronised:
     # The stream may come from a computer whose wall clock is set differently.
     rough = stated_s is None or (by_place_s is not None and abs(by_place_s - stated_s) > _WALL_CLOCKS_DISAGREE_S)
     lead_s = (by_place_s if rough else stated_s) or 0.0
     times = Series(stamps.length, lambda start, stop: stamps.read(start, stop) - lead_s)
-    return Synchronised(times, unix=True, rough=rough)
+    return Synchronised(times, rough=rough)
 
 
 def _epochs(measured: Floats) -> list[Floats]:

@@ -82,4 +82,5 @@ def smooth_curve(x: Floats, y: Floats, window: float) -> Curve:
         for knot, (first, end) in zip(knots, spans, strict=True)
         if end > first
     ]
-    return Curve(*np.array(points).T, outer_slope=robust_line(x, y, x[0])[1])
+    knot_x, knot_y = np.array(points).T
+    return Curve(knot_x, knot_y, outer_slope=robust_line(x, y, x[0])[1])

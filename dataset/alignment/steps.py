@@ -5,7 +5,6 @@ moment; a loss raises it for good. So a loss is a lasting step in lateness.
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -15,6 +14,7 @@ from .curves import Floats, Series, robust_sd
 _BIN_S = 0.25
 _LEAST_BIN = 4
 _LASTING_BINS = 12  # a stall has this long to catch up
+_MOST_IN_A_SPELL = 8
 _FAINT_BINS = 20
 _FAINT_SDS = 8
 _LEAST_FAINT_S = 0.002
@@ -65,6 +65,8 @@ def find_steps(times: Series, nominal_period_s: float) -> tuple[list[Step], floa
     jitter_s = max(float(np.median(bins.ranges_s)), 6 * robust_sd(np.diff(bins.medians_s)))
     least_s = max(0.6 * period_s, jitter_s)
     steps = _lasting(late, _sudden(late, size * _LASTING_BINS, least_s / 2), size * _LASTING_BINS, least_s)
+    # Near an end there is too little to tell a step from a late chunk, unless it is large.
+    steps = [step for step in steps if size <= step.sample <= late.length - size or abs(step.seconds) > 4 * jitter_s]
     if jitter_s > 0.6 * period_s:
         steps = sorted([*steps, *_faint(late, bins, steps, size, period_s)], key=lambda step: step.sample)
     return _not_undone(steps, least_s), period_s
@@ -91,13 +93,7 @@ def _sudden(late: Series, window: int, least_s: float) -> list[int]:
         rises = np.diff(_least_ahead(block, window)) > least_s
         falls = np.diff(_least_ahead(block[::-1], window)[::-1]) < -least_s
         found.update(index for index in (first + 1 + np.flatnonzero(rises | falls)).tolist() if start <= index < stop)
-    # Near an end there is too little to tell a step from a late chunk, unless it is large.
-    edge = window // _LASTING_BINS
-    return [
-        index
-        for index in sorted(found)
-        if edge <= index <= late.length - edge or abs(np.diff(late.read(index - 1, index + 1))[0]) > 8 * least_s
-    ]
+    return sorted(found)
 
 
 def _least_ahead(values: Floats, window: int) -> Floats:
@@ -164,9 +160,9 @@ def _not_undone(steps: list[Step], least_s: float) -> list[Step]:
     for step in steps:
         kept.append(step)
         total_s = 0.0
-        for count, (earlier, _) in enumerate(list(pairwise(kept[-8:]))[::-1], start=2):
+        for count, earlier in enumerate(reversed(kept[-_MOST_IN_A_SPELL:]), start=1):
             total_s += earlier.seconds
-            if abs(total_s + step.seconds) <= min(least_s, abs(step.seconds) / 2):
+            if abs(total_s) <= min(least_s, abs(step.seconds) / 2):
                 del kept[-count:]
                 break
     return kept

@@ -53,10 +53,9 @@ def eeg_sidecar(
         "SoundLevel": ("calibrated" if audio.get("calibrated") else "uncalibrated") if audio else None,
         "TriggerAdapter": manifest.trigger_adapter,
         **_alignment(findings.eeg, by_trigger=bool(findings.trigger and findings.trigger.used)),
-        "Notes": findings.notes,
         "DesignWarnings": [redact(warning) for warning in task.warnings],
     }
-    return required | known(recommended) | known(own)
+    return required | known(recommended) | known(own) | {"Notes": findings.notes}
 
 
 def channel_rows(layout: Layout, bad_channels: Collection[str]) -> list[dict[str, Cell]]:

@@ -84,7 +84,7 @@ def event_sidecar(rows: Sequence[Row], manifest: Manifest, task: TaskFacts) -> d
 
 
 def _hed(rows: Sequence[Row], kinds: Sequence[str]) -> dict[str, Any]:
-    """Each row is one group, so that simultaneous events stay apart. Its trial type takes in the other columns' tags."""
+    """Each row is one group, so that simultaneous events stay apart. Its trial type takes in the other tags."""
     details = {
         column: {level: tag.format(_hed_name(level)) for level in _levels(rows, column)}
         for column, tag in _LABELLED.items()

@@ -34,6 +34,15 @@ def read_json(path: Path) -> dict[str, Any]:
     return content
 
 
+def with_additions(ours: Mapping[str, Any], path: Path) -> dict[str, Any]:
+    """A rebuilt sidecar, with what the old one says where Earmark knows nothing."""
+    try:
+        theirs = read_json(path)
+    except InputError:
+        theirs = {}  # a rebuild is how a damaged sidecar is mended
+    return {**ours, **{key: value for key, value in theirs.items() if ours.get(key, MISSING) == MISSING}}
+
+
 def complete_json(path: Path, ours: Mapping[str, Any]) -> None:
     """Add the keys that the file lacks."""
     theirs = read_json(path)

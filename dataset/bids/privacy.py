@@ -9,7 +9,7 @@ from contextlib import suppress
 _FOLDER = r"""[^\\/\s"']+(?: [^\\/\s"',:]+){0,3}"""
 _ROOT = r"(?:\b[A-Za-z]:[\\/]+(?<!://)|\\\\+|(?<![\w/:.<…])~?/)"
 _HOME = re.compile(rf"""{_ROOT}(?:home|Users)[\\/]+[^\\/\s"']+(?![^\s"']|(?: [^\\/\s"',:]+){{1,3}}[\\/])""")
-_FOLDERS = re.compile(rf"{_ROOT}(?:{_FOLDER}[\\/]+)+")
+_FOLDERS = re.compile(rf"{_ROOT}(?:{_FOLDER}[\\/]+)+(?=[\w.])")  # a name must follow, or /ba/ would be a path
 # These name nobody, and replacing them would garble ordinary sentences.
 _COMMON_WORDS = {"localhost", "eeg", "lab", "user", "root", "admin", "data", "test", "audio", "earmark"}
 _SHORTEST_NAME = 3

@@ -33,7 +33,12 @@ def recording_label(header: Header, taken: set[str], redact: Callable[[str], str
 
 
 def write_auxiliary(
-    path: Path, header: Header, blocks: Iterable[NDArray[Any]], onsets_s: Callable[[Floats], Floats], rate: float
+    path: Path,
+    task: str,
+    header: Header,
+    blocks: Iterable[NDArray[Any]],
+    onsets_s: Callable[[Floats], Floats],
+    rate: float,
 ) -> None:
     """A _physio.tsv.gz with its sidecar. `onsets_s` gives the onsets, as in events.tsv, of the stream's samples."""
     digits = {"float32": "%.9g", "double64": "%.17g"}.get(header.channel_format, "%d")
@@ -56,7 +61,11 @@ def write_auxiliary(
         "StartTime": round(float(onsets_s(np.zeros(1))[0]), 6),
         "Columns": [*columns],
     }
-    sidecar = columns | required | known({"PhysioType": "generic", "Manufacturer": header.stated("manufacturer")})
+    sidecar = (
+        columns
+        | required
+        | known({"TaskName": task, "PhysioType": "generic", "Manufacturer": header.stated("manufacturer")})
+    )
     write_json(path.with_name(path.name.replace(".tsv.gz", ".json")), sidecar)
 
 

@@ -26,7 +26,7 @@ class Offset(NamedTuple):
     """The last stamp before this measurement in the file; NaN if there is none."""
 
 
-@dataclass
+@dataclass(eq=False)
 class XdfStream:
     stream_id: int
     header: Header

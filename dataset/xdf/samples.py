@@ -75,7 +75,8 @@ def _number_rows(content: bytes, at: int, count: int, row: np.dtype[Any]) -> tup
 
 
 def _text_rows(content: bytes, at: int, count: int, n_channels: int) -> tuple[list[float], NDArray[Any], int]:
-    stamps, rows = [], []
+    stamps = []
+    rows: list[list[str]] = []
     try:
         while len(rows) < count:
             stamp, end, row = _stamp(content, at), at + 1 + content[at], []
