@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -16,6 +17,7 @@ from numpy.typing import NDArray
 _FILE_HEADER, _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _BOUNDARY, _STREAM_FOOTER = range(1, 7)
 _BOUNDARY_MARK = bytes.fromhex("43A546DC CBF5410F B30ED546 7383CBE4")
 _STAMP_BYTES = 8
+_SAMPLES_HEAD = struct.Struct("<BIHIBI")  # length, tag, stream and count; the first and last after their width
 
 
 @dataclass
@@ -24,6 +26,12 @@ class _Tally:
     last_stamp: float = 0.0
     n_samples: int = 0
 
+    def add(self, stamps: Sequence[float] | NDArray[np.float64]) -> None:
+        if not self.n_samples:
+            self.first_stamp = float(stamps[0])
+        self.last_stamp = float(stamps[-1])
+        self.n_samples += len(stamps)
+
 
 class XdfWriter:
     """A new file, which is valid after every call. Raises FileExistsError rather than overwrite one."""
@@ -31,6 +39,7 @@ class XdfWriter:
     def __init__(self, path: Path) -> None:
         self._file = path.open("xb", buffering=0)
         self._n_bytes = 0
+        self._scratch = bytearray()
         self._tallies: dict[int, _Tally] = {}
         created = datetime.now().astimezone().strftime("%Y-%m-%dT%H:%M:%S%z")
         try:
@@ -58,10 +67,16 @@ class XdfWriter:
         """`samples` is samples × channels, of the type that the stream's header states."""
         if not len(stamps):
             return
-        value_type = samples.dtype.newbyteorder("<")
-        rows = np.empty(len(stamps), [("width", "u1"), ("stamp", "<f8"), ("values", value_type, samples.shape[1:])])
+        row_type = _row_type(samples.dtype, samples.shape[1])
+        n_bytes = _SAMPLES_HEAD.size + len(stamps) * row_type.itemsize
+        # Fresh memory for every chunk would cost more than writing it.
+        if len(self._scratch) < n_bytes:
+            self._scratch = bytearray(n_bytes)
+        self._scratch[: _SAMPLES_HEAD.size] = _samples_head(stream_id, len(stamps), n_bytes)
+        rows = np.frombuffer(self._scratch, row_type, len(stamps), _SAMPLES_HEAD.size)
         rows["width"], rows["stamp"], rows["values"] = _STAMP_BYTES, stamps, samples
-        self._write_rows(stream_id, rows.view(np.uint8).data, stamps)
+        self._append(memoryview(self._scratch)[:n_bytes])
+        self._tallies[stream_id].add(stamps)
 
     def write_strings(self, stream_id: int, samples: Iterable[Iterable[bytes]], stamps: Sequence[float]) -> None:
         if not len(stamps):
@@ -70,7 +85,8 @@ class XdfWriter:
             struct.pack("<Bd", _STAMP_BYTES, stamp) + b"".join(_varint(len(value)) + value for value in sample)
             for sample, stamp in zip(samples, stamps, strict=True)
         )
-        self._write_rows(stream_id, rows, stamps)
+        self._append(_samples_head(stream_id, len(stamps), _SAMPLES_HEAD.size + len(rows)) + rows)
+        self._tallies[stream_id].add(stamps)
 
     def write_clock_offset(self, stream_id: int, source_time: float, offset_s: float) -> None:
         """At `source_time` on the stream's clock, the recorder's clock was `offset_s` ahead."""
@@ -94,17 +110,7 @@ class XdfWriter:
             finally:
                 self.sync()
 
-    def _write_rows(
-        self, stream_id: int, rows: bytes | memoryview, stamps: Sequence[float] | NDArray[np.float64]
-    ) -> None:
-        self._append(_chunk(_SAMPLES, _id(stream_id), _varint(len(stamps)), rows))
-        tally = self._tallies[stream_id]
-        if not tally.n_samples:
-            tally.first_stamp = float(stamps[0])
-        tally.last_stamp = float(stamps[-1])
-        tally.n_samples += len(stamps)
-
-    def _append(self, chunk: bytes) -> None:
+    def _append(self, chunk: bytes | memoryview) -> None:
         rest = memoryview(chunk)
         try:
             while rest:
@@ -118,7 +124,16 @@ class XdfWriter:
         self._n_bytes += len(chunk)
 
 
-def _chunk(tag: int, *parts: bytes | memoryview) -> bytes:
+@cache
+def _row_type(value_type: np.dtype[Any], n_channels: int) -> np.dtype[np.void]:
+    return np.dtype([("width", "u1"), ("stamp", "<f8"), ("values", value_type.newbyteorder("<"), (n_channels,))])
+
+
+def _samples_head(stream_id: int, n_samples: int, n_chunk_bytes: int) -> bytes:
+    return _SAMPLES_HEAD.pack(4, n_chunk_bytes - 5, _SAMPLES, stream_id, 4, n_samples)
+
+
+def _chunk(tag: int, *parts: bytes) -> bytes:
     return b"".join((_varint(2 + sum(map(len, parts))), struct.pack("<H", tag), *parts))
 
 

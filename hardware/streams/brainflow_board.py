@@ -12,6 +12,7 @@ from ...plan.errors import InputError
 from ...stimuli.user_files import choice_hint
 from ..signals import Channel, Layout
 from .settings import BrainFlowSettings, EegSettings
+from .vocabulary import VOLTAGE_TYPES
 
 _SYNTHETIC, _STREAMING, _PLAYBACK = -1, -2, -3
 _CONNECTION_KEYS = ("serial_port", "mac_address", "serial_number", "ip_address", "ip_port", "other_info")
@@ -69,7 +70,7 @@ def open_board(settings: EegSettings) -> Iterator[Board]:
                 f"The BrainFlow board {settings.brainflow.board} does not open ({error}).",
                 "Check that it is on, that no other program uses it, and its port or address under `brainflow`.",
             ) from None
-        yield Board(shim, description, simulated=_PLAYBACK == board_id or _SYNTHETIC in (board_id, described_id))
+        yield Board(shim, description, simulated=board_id == _PLAYBACK or _SYNTHETIC in (board_id, described_id))
     finally:
         with suppress(board_shim.BrainFlowError):
             shim.release_session()
@@ -114,7 +115,7 @@ def _check_playback_file(settings: EegSettings, board_id: int, description: Mapp
         n_columns = len(file.readline(100_000).replace(b",", b" ").split())
     if n_columns != description["num_rows"]:
         raise InputError(
-            f"{settings.file} has {n_columns} columns, and a {description['name']} board has {description['num_rows']}.",
+            f"{settings.file} has {n_columns} columns; a {description['name']} board has {description['num_rows']}.",
             "Name a file that BrainFlow wrote, and set `master_board` to the board that it came from.",
         )
 
@@ -126,7 +127,7 @@ def _channels_by_row(description: Mapping[str, Any]) -> dict[int, Channel]:
     channels: dict[int, Channel] = {}
     for key, stem, kind in _ROW_KINDS:
         for number, row in enumerate(description.get(key, ()), start=1):
-            unit = "µV" if stem == kind != "PPG" else "n/a"
+            unit = "µV" if kind in VOLTAGE_TYPES else "n/a"
             channels.setdefault(row, Channel(name=eeg_names.get(row) or f"{stem}{number}", type=kind, unit=unit))
     if "package_num_channel" in description:
         channels.setdefault(description["package_num_channel"], Channel(name="Counter", type="MISC", unit="n/a"))

@@ -12,7 +12,7 @@ from ...plan.errors import InputError
 from .header import Header
 
 # liblsl asks in waves, and only after a whole one is it known that no second stream fits.
-WAVE_S = 1.0
+_WAVE_S = 1.0
 _PATIENCE_S = 4.0
 _ANSWER_S = 8.0
 _FIRST_SAMPLE_S = 2.0
@@ -21,21 +21,21 @@ _FIRST_SAMPLE_S = 2.0
 def find_streams(*, enough: Callable[[list[Header]], bool] = lambda _: True) -> list[Header]:
     """Every stream in sight, without its description. Looks for some seconds longer until `enough` is content."""
     found: dict[str, Header] = {}
-    deadline = time.monotonic() + _PATIENCE_S - WAVE_S
+    deadline = time.monotonic() + _PATIENCE_S - _WAVE_S
     while True:
-        found |= {info.uid(): Header.parse(info.as_xml()) for info in pylsl.resolve_streams(WAVE_S)}
+        found |= {info.uid(): Header.parse(info.as_xml()) for info in pylsl.resolve_streams(_WAVE_S)}
         headers = sorted(found.values(), key=lambda header: (header.name, header.type, header.hostname))
         if enough(headers) or time.monotonic() > deadline:
             return headers
 
 
-def describe(header: Header) -> tuple[Header, float | None]:
-    """The header with its description, and the stamp of one sample if a sampled stream sends any."""
+def describe(header: Header, *, with_stamp: bool = False) -> tuple[Header, float | None]:
+    """The header with its description, and on request the stamp of one sample, if any comes."""
     for info in pylsl.resolve_byprop("uid", header.uid, 1, _ANSWER_S):
         inlet = pylsl.StreamInlet(info, max_buflen=1, recover=False, as_numpy=True)
         with suppress(LostError, LslTimeout):
             described = Header.parse(inlet.info(_ANSWER_S).as_xml())
-            return described, inlet.pull_sample(_FIRST_SAMPLE_S)[1] if header.sampled else None
+            return described, inlet.pull_sample(_FIRST_SAMPLE_S)[1] if with_stamp else None
     raise InputError(
         f"The stream {header} is announced, but does not answer.",
         "Start its program again, and let TCP ports 16572 to 16604 through that computer's firewall.",

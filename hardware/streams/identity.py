@@ -113,7 +113,7 @@ def _own(header: Header, seat: Seat) -> Identified:
 def _identified(want: _Wanted, header: Header) -> Identified:
     from .discovery import describe
 
-    described, first_stamp = describe(header)
+    described, first_stamp = describe(header, with_stamp=bool(want.seat and want.seat.subject))
     return Identified(described, recorded_stream(described, want.seat, first_stamp), want.query.source_id is not None)
 
 

@@ -17,18 +17,22 @@ from pylsl.util import TimeoutError as LslTimeout
 from .header import Header
 from .succession import why_not_same_signal, why_not_successor
 
-_POLL_S = 0.02
+_POLL_S = 0.025
 _EVENT_WAIT_S = 0.1
 _OFFSET_POLL_S = 0.2
 _ANSWER_S = 3.0
 _SEARCH_S = 1.0  # one wave of queries, after which a second candidate would have shown itself
 _CLOCK_SILENCE_S = 15.0  # liblsl reads a stream's clock every 2 s, and on a poor network fails now and then
 _HANDOVER_S = 0.25  # a stream's last samples can arrive after its successor was made
-_MOST_BYTES_PER_PULL = 2**20
+_MOST_VALUES_PER_PULL = 2**17
+_FEWEST_PER_PULL = 64
 
 
 class Tap:
-    """Pulls in a thread of its own, and hands on samples with their raw stamps and each new clock offset."""
+    """Pulls in a thread of its own, and hands on samples with their raw stamps and each new clock offset.
+
+    The samples' memory is used again after the call.
+    """
 
     def __init__(
         self,
@@ -56,10 +60,10 @@ class Tap:
         self._inlet: Any = None
         self._resolver: Any = None
         self._refused: dict[str, str] = {}
-        self._last_heard = self._next_offset_poll = self._next_search = self.last_arrival
-        self._most_samples = (
-            max(1, min(4096, _MOST_BYTES_PER_PULL // (4 * header.n_channels))) if header.sampled else 64
-        )
+        self._last_heard: float = self.last_arrival
+        self._next_offset_poll = self._next_search = 0.0
+        self._most_samples = min(_MOST_VALUES_PER_PULL // header.n_channels, int(header.rate)) + _FEWEST_PER_PULL
+        self._pulled: NDArray[Any] | None = None
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
 
@@ -115,7 +119,9 @@ class Tap:
         if not self.header.sampled:
             # Events are taken the moment they come: liblsl gives up what is queued when their sender exits.
             self._hand_on(*self._inlet.pull_chunk(_EVENT_WAIT_S, 1))
-        while self._hand_on(*self._inlet.pull_chunk(0.0, self._most_samples)) == self._most_samples:
+        elif self._pulled is None:
+            self._pulled = np.empty((self._most_samples, self.header.n_channels), self._inlet.np_dtype)
+        while self._hand_on(*self._inlet.pull_chunk(0.0, self._most_samples, self._pulled)) == self._most_samples:
             pass
 
     def _hand_on(self, samples: NDArray[Any], stamps: NDArray[np.float64]) -> int:

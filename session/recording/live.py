@@ -63,7 +63,7 @@ class _Inbox:
         self.health = Health()
         self.n_reports = 0
         self.replies: queue.SimpleQueue[Reply] = queue.SimpleQueue()
-        self.fresh = FreshSamples(0)
+        self.fresh: FreshSamples | None = None
 
     def take(self, message: Health | Reply | Eeg) -> None:
         match message:
@@ -72,7 +72,7 @@ class _Inbox:
                 self.n_reports += 1
             case Reply():
                 self.replies.put(message)
-            case Eeg():
+            case Eeg() if self.fresh:
                 self.fresh.add(message.samples, message.stamps)
 
 
@@ -89,7 +89,7 @@ class _LiveRecording:
         self._recording = self._shares_eeg = False
         self._last_marker_time = self._recorder_silent_s = 0.0
         self._last_look, self._n_reports_seen, self._n_replies_due = time.monotonic(), 0, 0
-        inbox.fresh = FreshSamples(found[0].header.n_channels)
+        self._fresh = inbox.fresh = FreshSamples(found[0].header)
         recorder.send(
             Job(
                 applied_config(),
@@ -143,7 +143,7 @@ class _LiveRecording:
         if not self._shares_eeg:
             self._shares_eeg = True
             self._recorder.send(ShareEeg())
-        return self._inbox.fresh.take()
+        return self._fresh.take()
 
     def _recorder_failure(self) -> str | None:
         # Time in which this process was busy or suspended, and so not listening, is not held against the recorder.

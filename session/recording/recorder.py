@@ -15,7 +15,7 @@ from .health import Health
 from .messages import Eeg, Job, Marker, Reply, ShareEeg, Start, Stop
 from .run_file import RunFile
 
-_REPORT_EVERY_S = 0.05
+_REPORT_EVERY_S = 0.08
 _SYNC_EVERY_S = 0.9  # leaves a sync a tenth of a second
 _LATE_STAMPS_S = 1.5  # stamps that lag by more are wrong, and are not waited for
 

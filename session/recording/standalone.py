@@ -16,7 +16,7 @@ from .interface import Health, Recording
 from .live import open_live_recording
 from .refusals import cannot_create
 
-_TICK_S = 0.05
+_TICK_S = 0.2
 _SPARE_BYTES = 1_000_000
 
 
@@ -43,7 +43,8 @@ def record_rig(rig: Rig, path: Path, *, seconds: float | None, tell: Callable[[s
         recording.start(path)
         names = ", ".join(stream.name for stream in recording.streams)
         tell(f"Recording {names} " + (f"for {seconds:g} s." if seconds else "until Ctrl-C."))
-        stalls = _watch(recording, time.monotonic() + (seconds or math.inf), signals, tell)
+        deadline = time.monotonic() + (seconds or math.inf) - _seconds_so_far(path)
+        stalls = _watch(recording, deadline, signals, tell)
         recording.stop()
         health = recording.health()
     if health.failure:
@@ -72,6 +73,12 @@ def _check_space(path: Path, streams: Sequence[RecordedStream], seconds: float) 
             f"The recording needs {needed / 1e6:.0f} MB, and the disk of {path} has {free / 1e6:.0f} MB free.",
             "Free some space, or record to another disk.",
         )
+
+
+def _seconds_so_far(path: Path) -> float:
+    """Samples are kept from the first moment, also while the streams' clocks are still being read."""
+    sampled = [stream for stream in scan_xdf(path).streams if stream.header.sampled]
+    return min((stream.n_samples / stream.header.rate for stream in sampled), default=0.0)
 
 
 def _watch(recording: Recording, deadline: float, signals: StopSignals, tell: Callable[[str], None]) -> list[str]:

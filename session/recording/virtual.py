@@ -58,7 +58,7 @@ class _VirtualRecording:
         self._feeds = [self._open_feed(seat) for seat in rig_seats]
         self.streams = tuple(map(recorded_stream, (feed.header for feed in self._feeds), rig_seats))
         self._latency_s = max(0.0, *(stream.layout.latency_s for stream in self.streams if stream.layout))
-        self._fresh = FreshSamples(self._feeds[0].header.n_channels)
+        self._fresh = FreshSamples(self._feeds[0].header)
         self._file: RunFile | None = None
         self._failure: str | None = None
         self._read_piece()
