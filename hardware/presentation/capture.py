@@ -25,7 +25,7 @@ class CardInput:
         while True:
             before, own, after = self._stream.status(), engine("GetStatus", self._track), self._stream.status()
             if before["TotalCalls"] == after["TotalCalls"]:
-                return int(after["ElapsedOutSamples"]) - int(round(own["RecordedSecs"] * self._stream.rate))
+                return round(after["ElapsedOutSamples"] - float(own["RecordedSecs"]) * self._stream.rate)
 
     def read(self) -> tuple[NDArray[np.float32], NDArray[np.float64]]:
         """The samples since the last call, and when they were at the input."""

@@ -50,6 +50,8 @@ class CardClock:
     """One thread feeds it readings; any thread may ask it for times."""
 
     def __init__(self, rate: int) -> None:
+        self.lead_s = np.inf
+        """The furthest ahead of being played that the card takes a sample, once that is known."""
         self._rate = rate
         self._readings: deque[tuple[int, float]] = deque()
         self._stretches: list[_Stretch] = []
@@ -73,9 +75,8 @@ class CardClock:
         line = self._stretches[-1].line
         return line.sample + round((time - line.time) / line.period_s)
 
-    def broke_between(self, first_sample: int, last_sample: int) -> bool:
-        """Whether there was an underrun. Its place is known only to lie between two readings."""
-        return any(first_sample <= stretch.first_sample <= last_sample for stretch in self._stretches[1:])
+    def broke_between(self, first_sample: int, end_sample: int) -> bool:
+        return any(first_sample <= stretch.first_sample < end_sample for stretch in self._stretches[1:])
 
     def adopt_fit(self) -> None:
         """Move to the best fit at once. For the moment before a sound, when a step harms no spacing."""
@@ -88,7 +89,8 @@ class CardClock:
             self._observe(sample, time, underruns)
 
     def _observe(self, sample: int, time: float, underruns: int) -> None:
-        if not self._stretches or underruns != self._underruns:
+        # A driver that comes later than the card's buffer is long has let it run dry, whatever it says.
+        if not self._stretches or underruns != self._underruns or time - self._fit.time_of(sample) > self.lead_s:
             self._underruns = underruns
             self._start_stretch([(sample, time)])
             return
@@ -99,11 +101,13 @@ class CardClock:
             self._refit()
 
     def _start_stretch(self, readings: list[tuple[int, float]]) -> None:
+        # A reading names the end of what was handed over, so the break lies at the reading before.
+        first_sample = max((sample for sample, _ in self._readings if sample < readings[0][0]), default=0)
         self._readings = deque(readings)
         self._jump_s = np.inf
         self._n_unsettled = _UNSETTLED_READINGS
         self._fit = Line(*readings[-1], self._fit.period_s)
-        self._stretches.append(_Stretch(readings[0][0], self._fit))
+        self._stretches.append(_Stretch(first_sample, self._fit))
 
     def _span_s(self) -> float:
         return (self._readings[-1][0] - self._readings[0][0]) / self._rate

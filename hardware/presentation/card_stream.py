@@ -1,5 +1,8 @@
 """A sound card that runs for the whole session, with a thread that keeps its clock up to date."""
 
+import atexit
+import os
+import sys
 import threading
 import time
 from collections.abc import Iterator, Mapping
@@ -9,7 +12,7 @@ from ...plan.errors import InputError, RunError
 from ..clocks import LslClock
 from .card_clock import CardClock
 from .chatter import hushed
-from .portaudio import Card, engine, engine_time
+from .portaudio import ENGINE_LOCK, Card, engine, engine_time
 from .settings import AudioSettings
 
 PLAYBACK, CAPTURE, _MASTER = 1, 2, 8
@@ -31,10 +34,10 @@ class CardStream:
         self.clock = CardClock(rate)
         self.lsl = LslClock()
         self.stalled = False
-        self.lead_s = 0.0
-        """The furthest ahead of being played that the card takes a sample."""
+        self.taken = 0
+        """How many samples the card had taken at the last reading."""
+        self._lead_s = 0.0
         self._failure: Exception | None = None
-        self._taken = 0
         self._bridge_s = self._read_bridge()
 
     def status(self) -> Status:
@@ -48,11 +51,19 @@ class CardStream:
                 "Check its cable and power, then start again; a session goes on with --resume.",
             ) from self._failure
 
+    def still_runs(self) -> bool:
+        """Wait for the card to take more samples, or to be given up."""
+        taken = self.taken
+        while self.taken == taken and not (self.stalled or self._failure):
+            time.sleep(_POLL_S)
+        return self.taken != taken
+
     def warm_up(self) -> None:
         """Wait until there are readings enough for a line, and check the card's rate on them."""
-        while self._taken < _WARM_UP_S * self.rate:
+        while self.taken < _WARM_UP_S * self.rate:
             self.check_running()
             time.sleep(_POLL_S)
+        self.clock.lead_s = self._lead_s
         if abs(self.clock.measured_rate / self.rate - 1) > _RATE_TOLERANCE:
             raise InputError(
                 f"The sound card '{self.card.name}' plays {self.clock.measured_rate:.0f} samples a second, "
@@ -62,28 +73,30 @@ class CardStream:
 
     def watch(self, closing: threading.Event) -> None:
         # Polls are counted, not seconds, so that a pause of this whole process is not blamed on the card.
-        idle_polls = 0
+        idle_polls = taken = 0
         try:
             while not closing.wait(_POLL_S):
-                idle_polls = 0 if self._take_reading() else idle_polls + 1
+                self.take_reading()
+                idle_polls, taken = idle_polls + 1 if taken == self.taken else 0, self.taken
                 self.stalled = idle_polls > _STALLED_POLLS
         except Exception as error:  # handed to the main thread by check_running
             self._failure = error
 
-    def _take_reading(self) -> bool:
-        status = self.status()
+    def take_reading(self) -> None:
+        with ENGINE_LOCK:
+            self._take_reading(self.status())
+
+    def _take_reading(self, status: Status) -> None:
         taken = int(status["ElapsedOutSamples"])
-        if taken == self._taken:
-            return False
+        if taken == self.taken:
+            return
         earlier_bridge_s, self._bridge_s = self._bridge_s, self._read_bridge()
         # If the wall clock was stepped, nothing tells on which side of the step this reading was stamped.
         if abs(self._bridge_s - earlier_bridge_s) < _CLOCK_STEP_S:
             plays_at = status["CurrentStreamTime"] + self._bridge_s
             self.clock.observe(taken, plays_at, underruns=int(status["XRuns"]))
-            if taken < _WARM_UP_S * self.rate:
-                self.lead_s = max(self.lead_s, plays_at - self.lsl.now())
-        self._taken = taken
-        return True
+            self._lead_s = max(self._lead_s, plays_at - self.lsl.now())
+        self.taken = taken
 
     def _read_bridge(self) -> float:
         """The LSL clock minus the engine's, from the quickest of a few looks at both."""
@@ -102,10 +115,23 @@ def open_card_stream(card: Card, audio: AudioSettings, *, outputs: int, inputs: 
         stream.warm_up()
         yield stream
     finally:
-        closing.set()
-        watcher.join()
-        with hushed():
-            engine("Close", stream.handle)
+        try:
+            alive = stream.still_runs()
+        finally:
+            closing.set()
+            watcher.join()
+        if alive:
+            with hushed():
+                engine("Close", stream.handle)
+        else:
+            atexit.register(_exit_past_the_engine)
+
+
+def _exit_past_the_engine() -> None:
+    """Closing a card that has died can block for minutes, and the engine would try that as Python exits."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(1)
 
 
 def _start_engine(card: Card, audio: AudioSettings, outputs: int, inputs: int) -> int:

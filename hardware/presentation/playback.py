@@ -11,6 +11,7 @@ from .portaudio import ENGINE_LOCK, engine
 _ENGINE_GAIN = np.float64(0.9999999)
 _SILENCE_SAMPLES = 4096
 _LATE_START_S = 0.1
+_HELD_UP_S = 0.05
 _WRITING_MARGIN_S = 0.02
 
 
@@ -43,19 +44,26 @@ class CardPlayback:
                 before, taken, after = self._stream.status(), self._taken(), self._stream.status()
                 if taken and before["TotalCalls"] == after["TotalCalls"]:
                     self._start_sample = int(after["ElapsedOutSamples"]) - taken
+                    self._stream.take_reading()  # so that the clock knows of a break at this very start
         return self._start_sample
 
     def time_of(self, sample: int) -> float | None:
-        self._stream.check_running()
-        start = self.start_sample
-        return None if start is None else self._stream.clock.time_of(start + sample) + self._lag_s
+        stream, start = self._stream, self.start_sample
+        stream.check_running()
+        if start is None:
+            return None
+        if start + sample >= stream.taken and stream.clock.time_of(start + sample) <= stream.lsl.now():
+            stream.take_reading()
+            if start + sample >= stream.taken:  # the card is held up, so this sample is still to come
+                return stream.lsl.now() + _HELD_UP_S
+        return stream.clock.time_of(start + sample) + self._lag_s
 
     def faults(self) -> tuple[str, ...]:
         start, clock = self.start_sample, self._stream.clock
         if start is None:
             return ()
         found = {
-            "late_start": clock.time_of(start) - self._requested_at > self._stream.lead_s + _LATE_START_S,
+            "late_start": clock.time_of(start) - self._requested_at > clock.lead_s + _LATE_START_S,
             # A break just before the start counts too: the line was then too young to stamp the onset well.
             "underrun": clock.broke_between(self._taken_before, start + len(self._samples)),
         }
@@ -63,7 +71,7 @@ class CardPlayback:
 
     def next_writable_sample(self) -> int:
         stream, start = self._stream, self.start_sample
-        ahead_s = stream.lead_s + _WRITING_MARGIN_S
+        ahead_s = stream.clock.lead_s + _WRITING_MARGIN_S
         if start is None:
             return round(ahead_s * stream.rate)
         return max(stream.clock.sample_at(stream.lsl.now() + ahead_s) - start, self._taken())

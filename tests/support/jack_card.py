@@ -69,7 +69,8 @@ class Heard:
         # So between underruns the truth is a line under the wake-up times, fitted here with hindsight.
         nominal = self.frames / self.rate
         late = self.began - nominal
-        stretches = np.split(np.arange(len(late)), np.flatnonzero(np.diff(self.underruns_by)) + 1)
+        breaks = (np.diff(self.underruns_by) > 0) | (np.diff(late) > PERIOD / self.rate)
+        stretches = np.split(np.arange(len(late)), np.flatnonzero(breaks) + 1)
         return nominal + np.concatenate([_floor_line(nominal[rows], late[rows]) for rows in stretches])
 
 
@@ -93,12 +94,13 @@ class Capture:
     def read(self):
         """Everything played up to now."""
         asked = time.monotonic()
-        wait_until(lambda: (self._periods()["began"][-1:] > asked).any(), "the capture to catch up")
-        periods = np.array(self._periods())
+        wait_until(lambda: (self.periods()["began"][-1:] > asked).any(), "the capture to catch up")
+        periods = np.array(self.periods())
         samples = periods["samples"].transpose(0, 2, 1).reshape(-1, self.channels)
         return Heard(samples, self.rate, periods["began"], periods["frame"], periods["underruns"])
 
-    def _periods(self):
+    def periods(self):
+        """The witness's records so far, without waiting."""
         record = np.dtype(
             [("frame", "<i8"), ("began", "<f8"), ("underruns", "<i8"), ("samples", "<f4", (self.channels, PERIOD))]
         )

@@ -3,6 +3,8 @@
 Each period is one record: its frame number, when the server began it, the underruns so far, and its samples.
 """
 
+import faulthandler
+import os
 import queue
 import struct
 import sys
@@ -50,6 +52,9 @@ def main(path, channels, loopback):
     for number in range(int(channels)):
         client.inports.register(f"in_{number}")
     capture(client, periods)
+    # The callback needs Python's lock, so on a busy machine this thread must not be put aside while it holds that.
+    with suppress(AttributeError, OSError):
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(1))
     parent_is_there = threading.Thread(target=sys.stdin.read, daemon=True)
     parent_is_there.start()
     with client, Path(path).open("wb", buffering=0) as file:
@@ -58,6 +63,8 @@ def main(path, channels, loopback):
                 file.write(periods.get(timeout=0.1))
             with suppress(jack.JackError):  # a player may leave while it is being wired
                 tap_outputs(client, loopback=loopback == "True")
+        # A test must not hang if the server never answers the goodbye.
+        faulthandler.dump_traceback_later(5, exit=True, file=os.open(os.devnull, os.O_WRONLY))
 
 
 if __name__ == "__main__":
