@@ -144,6 +144,7 @@ class Conversion:
             nominal_rate=rate,
             true_rate=timeline.true_rate,
             drift_ppm=1e6 * (timeline.true_rate / rate - 1),
+            unsteady=timeline.unsteady,
             jitter_s=timeline.jitter_s,
             n_backward_stamps=timeline.n_backward_stamps,
             n_clock_offsets=self._clock.n_offsets,

@@ -22,6 +22,8 @@ class EegFindings(Settings):
     true_rate: float
     """Samples per second of the recorder's clock."""
     drift_ppm: float
+    unsteady: bool
+    """No steady rate explains the stamps."""
     jitter_s: float
     n_backward_stamps: int
     n_clock_offsets: int

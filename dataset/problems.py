@@ -37,6 +37,11 @@ def _eeg_problems(eeg: EegFindings) -> Iterator[str]:
             f"The stream states {eeg.nominal_rate:g} Hz but delivered {eeg.true_rate:.2f} Hz. Events lie on the right "
             "samples, but frequencies and latencies are off by that ratio. Check the headset's settings."
         )
+    if eeg.unsteady:
+        yield (
+            "The EEG's timestamps keep no steady rate, so the onsets follow them closely and are only as good as they "
+            "are. Check the headset's link, or record triggers."
+        )
     if eeg.n_clock_resets:
         yield "The clock that stamps the EEG was reset or set back. Each part was aligned by itself; check the gaps."
     if eeg.n_not_finite:

@@ -6,10 +6,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .curves import Curve, Floats, Series, robust_line, smooth_curve
+from .curves import Curve, Floats, Series, robust_line, robust_sd, smooth_curve
 from .steps import Bins, Step, bin_size, find_steps, lateness, summarise
 
-_WINDOW_S = 120.0
+_WINDOWS_S = (120.0, 30.0, 8.0, 2.0)
+_WANDER_S = 0.005  # up to here a link's changing delay is the likelier cause, and the straight line is the truth
 _CLOCK_STEP_S = 0.1  # a smaller step back is a change in how late the stamps are
 
 
@@ -22,6 +23,8 @@ class Timeline:
     jitter_s: float
     """The standard deviation of the stamps about the fit."""
     n_backward_stamps: int
+    unsteady: bool
+    """No steady rate explains the stamps, so the fit follows them closely."""
     gaps: tuple[Step, ...]
     steps_back: tuple[Step, ...]
     _times: Curve
@@ -48,12 +51,15 @@ def fit_timeline(times: Series, nominal_rate: float, *, latency_s: float = 0.0) 
     spans = list(pairwise([0, *(step.sample for step in steps), times.length]))
     bins = [summarise(late.between(*span), bin_size(1 / nominal_rate)) for span in spans]
     slope = _shared_slope(bins, least_samples=2 * nominal_rate)
+    fits = [
+        _segment_fit(summary, end - first, slope, nominal_rate)
+        for (first, end), summary in zip(spans, bins, strict=True)
+    ]
     knots: list[Floats] = []
     gaps, steps_back = [], []
     carried_s = 0.0
-    for (first, end), summary in zip(spans, bins, strict=True):
-        x, late_s = _segment_knots(summary, end - first, slope, _WINDOW_S * nominal_rate)
-        y = (first + x) * period_s + late_s - latency_s + carried_s
+    for (first, _), (fit, _) in zip(spans, fits, strict=True):
+        y = (first + fit.x) * period_s + fit.y - latency_s + carried_s
         if knots:
             step = Step(first, float(y[0] - knots[-1][1, -1]) - period_s)
             if step.seconds > period_s / 2:
@@ -63,13 +69,14 @@ def fit_timeline(times: Series, nominal_rate: float, *, latency_s: float = 0.0) 
                 steps_back.append(step)
                 carried_s -= step.seconds
                 y -= step.seconds
-        knots.append(np.array([first + x, y]))
+        knots.append(np.array([first + fit.x, y]))
     x, y = np.concatenate(knots, axis=1)
     return Timeline(
         n_samples=times.length,
         true_rate=1 / (period_s + slope),
         jitter_s=float(np.sqrt(np.median(np.concatenate([summary.variances for summary in bins])))),
         n_backward_stamps=_count_backward(times),
+        unsteady=any(bent for _, bent in fits),
         gaps=tuple(gaps),
         steps_back=tuple(steps_back),
         _times=Curve(x, np.maximum.accumulate(y), period_s + slope),
@@ -83,14 +90,19 @@ def _shared_slope(bins: list[Bins], least_samples: float) -> float:
     return float(np.average(slopes, weights=[np.ptp(summary.middles) ** 3 for summary in long])) if long else 0.0
 
 
-def _segment_knots(bins: Bins, length: int, slope: float, window: float) -> tuple[Floats, Floats]:
+def _segment_fit(bins: Bins, length: int, slope: float, rate: float) -> tuple[Curve, bool]:
+    """Lateness by sample, as straight as the stamps allow, and whether they made it bend more than a crystal does."""
     rest_s = bins.medians_s - slope * bins.middles
-    if length < window / 2:
-        x = np.unique([0.0, length - 1.0])
-        return x, np.median(rest_s) + slope * x
-    curve = smooth_curve(bins.middles, rest_s, window)
-    x = np.array([0.0, *curve.x[1:-1], length - 1.0])
-    return x, curve(x) + slope * x
+    allowed_s = max(_WANDER_S, 1 / rate, 2 * robust_sd(np.diff(rest_s)))
+    for window_s in _WINDOWS_S:
+        if length < window_s * rate / 2:
+            curve = Curve(np.zeros(1), np.median(rest_s, keepdims=True))
+        else:
+            curve = smooth_curve(bins.middles, rest_s, window_s * rate)
+        if robust_sd(rest_s - curve(bins.middles)) <= allowed_s:
+            break
+    x = np.unique([0.0, *curve.x[1:-1], length - 1.0])
+    return Curve(x, curve(x) + slope * x), window_s != _WINDOWS_S[0]
 
 
 def _count_backward(times: Series) -> int:

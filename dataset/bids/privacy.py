@@ -6,7 +6,7 @@ import socket
 from collections.abc import Iterable
 from contextlib import suppress
 
-_FOLDER = r"""[^\\/\s"']+(?: [^\\/\s"',:]+){0,3}"""
+_FOLDER = r"""[^\\/\s"']+(?: [^\\/\s"',:~]+){0,3}"""
 _ROOT = r"(?:\b[A-Za-z]:[\\/]+(?<!://)|\\\\+|(?<![\w/:.<…])~?/)"
 _HOME = re.compile(rf"""{_ROOT}(?:home|Users)[\\/]+[^\\/\s"']+(?![^\s"']|(?: [^\\/\s"',:]+){{1,3}}[\\/])""")
 _FOLDERS = re.compile(rf"{_ROOT}(?:{_FOLDER}[\\/]+)+(?=[\w.])")  # a name must follow, or /ba/ would be a path

@@ -64,6 +64,7 @@ def test_jitter_is_never_taken_for_a_gap(stamper, seed):
     timeline = fit(stamper(times, np.random.default_rng(seed)))
     assert timeline.gaps == timeline.steps_back == ()
     assert np.abs(timeline.position_at(times) - np.arange(len(times))).max() < 0.25
+    assert not timeline.unsteady
     assert timeline.true_rate == pytest.approx(RATE * 1.00008, rel=5e-6)
 
 
@@ -124,6 +125,14 @@ def test_a_crystal_that_warms_up_is_followed():
     timeline = fit(gaussian(times, np.random.default_rng(0)))
     assert timeline.gaps == ()
     assert np.abs(timeline.time_at(np.arange(len(times))) - times).max() < 0.25 / RATE
+
+
+def test_a_source_with_no_steady_rate_is_followed_and_named():
+    elapsed_s = np.arange(int(120 * RATE)) / RATE
+    times = 1000 + elapsed_s + 0.05 * np.sin(elapsed_s / 8)
+    timeline = fit(times + np.random.default_rng(0).normal(0, 0.001, len(times)))
+    assert (timeline.unsteady, timeline.gaps) == (True, ())
+    assert np.abs(timeline.time_at(np.arange(len(times))) - times).max() < 0.005
 
 
 def test_a_stream_that_states_the_wrong_rate():
