@@ -1,7 +1,7 @@
 """Ridge regression from lagged EEG to an envelope, arranged so that leaving epochs out costs one solve.
 
 The Gram matrix of a lagged signal is block Toeplitz, less the few rows that hang over the epoch's ends. So an epoch
-is kept as its autocovariance and those rows, and its lag matrix is never built.
+is kept as its autocovariance and those rows, and training builds no lag matrix.
 """
 
 import math
@@ -62,7 +62,11 @@ class BackwardModel:
         """Samples, or models × samples for features × models."""
         window = self._windows[epoch]
         by_lag = weights[:-1].reshape(*window.shape[:2], -1)
-        prediction = np.sum(by_lag.transpose(0, 2, 1) @ window, axis=0) + np.reshape(weights[-1], (-1, 1))
+        if by_lag.shape[2] > window.shape[1]:  # then the lag matrix is the smaller thing to build
+            prediction = weights[:-1].T @ window.reshape(-1, window.shape[2])
+        else:
+            prediction = np.sum(by_lag.transpose(0, 2, 1) @ window, axis=0)
+        prediction += np.reshape(weights[-1], (-1, 1))
         return np.asarray(prediction if weights.ndim > 1 else prediction[0])
 
     def folds(self, groups: Sequence[Hashable], ridge: float | None = None) -> Iterator[Fold]:
@@ -112,8 +116,8 @@ class BackwardModel:
 def correlate(first: Floats, second: Floats) -> Floats:
     """Pearson's r along the last axis; zero where either is constant."""
     first, second = first - first.mean(axis=-1, keepdims=True), second - second.mean(axis=-1, keepdims=True)
-    size = np.sqrt(np.sum(first**2, axis=-1) * np.sum(second**2, axis=-1))
-    return np.asarray(np.sum(first * second, axis=-1) / np.where(size > 0, size, np.inf))
+    size = np.sqrt(np.vecdot(first, first) * np.vecdot(second, second))
+    return np.asarray(np.vecdot(first, second) / np.where(size > 0, size, np.inf))
 
 
 def _mean_variance(gram: Floats) -> float:

@@ -1,6 +1,6 @@
 """Jao et al.'s reader of attention: band features of every sample, and a linear SVM. It runs on a stream too."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,12 +77,11 @@ def train(examples: Sequence[Example]) -> LinearModel:
     accuracies = np.zeros(len(_COSTS))
     folds = piece_folds(examples)
     for training, held_out in folds:
-        for index, cost in enumerate(_COSTS):
-            model = _fit(training, classes, cost, step)
+        for index, model in enumerate(_fit(training, classes, _COSTS, step)):
             accuracies[index] += sum(
                 np.mean(model.decide(example.features[::step]) == classes.index(example.target)) for example in held_out
             )
-    return _fit(examples, classes, _COSTS[accuracies.argmax()] if folds else 1.0, step=1)
+    return next(_fit(examples, classes, [_COSTS[accuracies.argmax()] if folds else 1.0], step=1))
 
 
 def piece_folds(examples: Sequence[Example]) -> list[tuple[list[Example], list[Example]]]:
@@ -95,13 +94,18 @@ def piece_folds(examples: Sequence[Example]) -> list[tuple[list[Example], list[E
     return folds
 
 
-def _fit(examples: Sequence[Example], classes: tuple[str, str], cost: float, step: int) -> LinearModel:
+def _fit(
+    examples: Sequence[Example], classes: tuple[str, str], costs: Iterable[float], step: int
+) -> Iterator[LinearModel]:
     from sklearn.svm import LinearSVC
 
     parts = [example.features[::step] for example in examples]
     labels = np.repeat([classes.index(example.target) for example in examples], [len(part) for part in parts])
     features = np.concatenate(parts)
     mean, spread = features.mean(axis=0), np.maximum(features.std(axis=0), 1e-12)
-    svm = LinearSVC(C=cost, dual=False, class_weight="balanced", tol=1e-3).fit((features - mean) / spread, labels)
-    weights = svm.coef_[0] / spread
-    return LinearModel(classes, weights, float(svm.intercept_[0] - weights @ mean), float(cost))
+    features -= mean
+    features /= spread
+    for cost in costs:
+        svm = LinearSVC(C=cost, dual=False, class_weight="balanced", tol=1e-2).fit(features, labels)
+        weights = svm.coef_[0] / spread
+        yield LinearModel(classes, weights, float(svm.intercept_[0] - weights @ mean), float(cost))

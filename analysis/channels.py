@@ -1,6 +1,7 @@
 """Which EEG channels can be analysed."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import signal
@@ -14,21 +15,20 @@ _NOISY_UV = 50.0
 _NOISY_TIMES_TYPICAL = 6.0
 
 
-def usable_channels(runs: Sequence[Run]) -> tuple[list[str], dict[str, str]]:
+def usable_channels(runs: Sequence[Run], raws: Sequence[Any]) -> tuple[list[str], dict[str, str]]:
     """The channels that are sound in every run, and what is wrong with each of the others."""
     names = list(dict.fromkeys(name for run in runs for name in run.eeg_channels))
     faults: dict[str, str] = {}
-    for run in runs:
-        found = dict.fromkeys(set(names) - set(run.eeg_channels), "missing") | _signal_faults(run)
+    for run, raw in zip(runs, raws, strict=True):
+        found = dict.fromkeys(set(names) - set(run.eeg_channels), "missing") | _signal_faults(run, raw)
         found |= dict.fromkeys(run.channels["name"][run.channels["status"] == "bad"], "marked bad")
         for name, fault in found.items():
             faults.setdefault(name, f"{fault} in {run.name}")
     return [name for name in names if name not in faults], {name: faults[name] for name in names if name in faults}
 
 
-def _signal_faults(run: Run) -> dict[str, str]:
+def _signal_faults(run: Run, raw: Any) -> dict[str, str]:
     """Judged by the median of a few short probes, which a blink or a dropout does not sway."""
-    raw = run.raw()
     names = [name for name in run.eeg_channels if name in raw.ch_names]
     faults = dict.fromkeys(set(run.eeg_channels) - set(names), "missing")
     if not names:

@@ -15,6 +15,7 @@ _NAME = re.compile(
     r"sub-(?P<subject>[^_]+)(?:_ses-(?P<session>[^_]+))?_task-(?P<task>[^_]+)(?:_acq-[^_]+)?(?:_run-(?P<run>\d+))?"
     r"_eeg\.(?:vhdr|edf|bdf|set)"
 )
+_READERS = {".vhdr": "read_raw_brainvision", ".edf": "read_raw_edf", ".bdf": "read_raw_bdf", ".set": "read_raw_eeglab"}
 _NUMBER_COLUMNS = ("onset", "duration", "sample", "block", "trial", "response_time")
 _TEXT_COLUMNS = (
     *("value", "trial_type", "condition", "target", "stream", "stim_file"),
@@ -81,7 +82,8 @@ class Run:
         import mne
 
         try:
-            return mne.io.read_raw(self.path, preload=False, verbose="error")
+            # mne.io.read_raw would import every reader that MNE has, which takes seconds.
+            return getattr(mne.io, _READERS[self.path.suffix])(self.path, preload=False, verbose="error")
         except Exception as error:  # each of MNE's readers fails in its own way
             raise self._unreadable(self.path, error) from error
 

@@ -1,10 +1,12 @@
 """From held-out decisions to accuracy, a p-value and an information transfer rate."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import stats
 
 # Each pair of trials meets twice in cross-validation, once either way round. For a linear
@@ -32,12 +34,11 @@ class Score:
         return bits_per_minute(self.accuracy, 1 / self.chance, self.decision_s)
 
 
-def decisions_table(truth: Iterable[object] | str, guess: Iterable[object], trial: Iterable[int] | int) -> pd.DataFrame:
+def decisions_table(truth: ArrayLike, guess: ArrayLike, trial: ArrayLike) -> pd.DataFrame:
     """One row per held-out decision. A single truth or trial applies to every row."""
-    table = pd.DataFrame({"guess": list(guess)})
-    return table.assign(
-        truth=truth if isinstance(truth, str) else list(truth),
-        trial=list(trial) if isinstance(trial, Iterable) else trial,
+    columns = {"truth": truth, "guess": guess, "trial": trial}
+    return pd.DataFrame(
+        {name: values if np.isscalar(values) else np.asarray(values) for name, values in columns.items()}
     )
 
 

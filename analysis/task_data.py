@@ -60,7 +60,7 @@ class TaskData:
 
     @cached_property
     def channels(self) -> list[str]:
-        usable, faults = usable_channels(self.runs)
+        usable, faults = usable_channels(self.runs, self._raws)
         listed = "; ".join(f"{name} is {fault}" for name, fault in faults.items())
         if not usable:
             raise InputError(f"No EEG channel is usable. {listed}".strip(), "Check the types in channels.tsv.")
@@ -85,10 +85,11 @@ class TaskData:
     def stretches(self, spans: pd.DataFrame, channels: list[str]) -> Iterator[tuple[pd.Series, Stretch]]:
         """Each row with the EEG from a little before its `onset` until a little after its `duration`."""
         for _, span in spans.iterrows():
-            events = self.runs[span["run_index"]].events
+            index = int(span["run_index"])
+            events = self.runs[index].events
             gaps_s = events.loc[events["trial_type"] == _GAP, ["onset", "duration"]].fillna(0).to_numpy()
             start_s, stop_s = span["onset"] - _MARGIN_S, span["onset"] + span["duration"] + _MARGIN_S
-            yield span, Stretch.read(self._raws[span["run_index"]], channels, start_s, stop_s, gaps_s)
+            yield span, Stretch.read(self._raws[index], channels, start_s, stop_s, gaps_s)
 
     def note_broken(self, n_kept: int, n_all: int, what: str) -> None:
         if n_kept < n_all:
@@ -102,13 +103,22 @@ class TaskData:
     def _finished(self, run: Run) -> pd.DataFrame:
         events = run.events
         events = events[(events["condition"] != PRACTICE) & (events["trial_type"] != _GAP)]
-        if run.events["trial_status"].notna().any():  # an imported recording has markers, but no trials
+        if run.events["trial_status"].notna().any():
             for status in ("spoiled", "aborted"):
                 if count := events["trial"][events["trial_status"] == status].nunique():
                     self.note(f"Left out {count} {status} {'trial' if count == 1 else 'trials'} of {run.name}.")
             events = events[events["trial_status"] == "done"]
+        else:
+            events = _imported_markers(events)
         if count := events["trial"][events["timing_fault"].notna()].nunique():
             self.note(f"{run.name} has a timing fault in {count} of the trials that were kept.")
         if count := int(events["onset"].isna().sum()):
             self.note(f"Left out {count} events of {run.name} that have no onset.")
         return events[events["onset"].notna()].fillna({"duration": 0.0})
+
+
+def _imported_markers(events: pd.DataFrame) -> pd.DataFrame:
+    """An imported recording has no trials. Its trigger codes stand in where it has no markers either."""
+    events = events[~events["trial_type"].fillna("remark_").str.startswith("remark_")]
+    pulses = events["trial_type"] == "trigger"
+    return events.assign(trial_type=events["value"]) if pulses.all() else events[~pulses]

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 """Okabe and Ito's palette, which people with colour blindness can tell apart."""
@@ -18,7 +19,7 @@ def styled_figure(width_in: float = 9.0, height_in: float = 3.0) -> Iterator[Fig
     """Draw, and call `data_uri`, inside the block. Nine inches fill the page's width."""
     with mpl.rc_context(
         {
-            "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+            "axes.prop_cycle": cycler(color=COLOURS),
             "axes.spines.top": False,
             "axes.spines.right": False,
             "axes.edgecolor": GREY,

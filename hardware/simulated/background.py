@@ -35,7 +35,7 @@ class Background:
         self._recorded = None
         if settings.background is not None:
             self._recorded = load_background(settings.background, headset, min_samples=4 * self._hop)
-        frequencies = np.fft.rfftfreq(2 * self._hop, 1 / headset.rate)
+        frequencies = np.linspace(0, headset.rate / 2, self._hop + 1)
         pink = _PINK_UV2_PER_HZ * np.maximum(frequencies, _KNEE_HZ) ** -_PINK_EXPONENT + _FLOOR_UV2_PER_HZ
         self._pink_density = np.tile(pink * listener.noise_size**2, (self._n_channels, 1))
         self._rhythm_density = np.array([self._peak(frequencies, band) for band, _, _ in RHYTHMS])

@@ -23,15 +23,15 @@ _P300: _Peaks = ((0.21, 0.025, -0.25), (0.36, 0.07, 1.0))
 
 _SOUND_ONSET_UV = 7.0
 _NOTE_ONSET_UV = 0.5
-_FOLLOWING_UV = 0.8
+_FOLLOWING_UV = 1.4
 _STEADY_STATE_UV = 0.6
 _BEAT_UV = 1.0
 _MISMATCH_UV = 2.0
-_P300_UV = 11.0  # for a deviant in ten; commoner ones evoke less
+_P300_UV = 13.0  # for a deviant in ten; commoner ones evoke less
 
 # What attention adds at an effect of 1.
-_FOLLOWING_GAIN = 0.8
-_BEAT_GAIN = 5.0
+_FOLLOWING_GAIN = 1.2
+_BEAT_GAIN = 3.5
 _RHYTHM_GAIN = 0.33
 _MAX_RHYTHM_GAIN = 0.8
 

@@ -12,7 +12,7 @@ def test_positions_agree_with_a_published_cap():
     polar, azimuth = np.arccos(theirs[:, 2]) * 72 / 92, np.arctan2(theirs[:, 1], theirs[:, 0])
     theirs = np.column_stack([np.sin(polar) * np.cos(azimuth), np.sin(polar) * np.sin(azimuth), np.cos(polar)])
     assert all(position(name) is not None for name in cap)
-    assert np.diag(angles_between(positions(list(cap)), theirs)).max() < 6
+    assert np.diag(angles_between(positions(list(cap)), theirs)).max() < 9  # half the spacing
 
 
 def test_old_and_odd_spellings_are_known_and_other_names_are_not():

@@ -1,0 +1,56 @@
+"""The results as a BIDS derivative dataset."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from ..dataset.bids.shared_files import _generator as generated_by
+from ..dataset.bids.text_files import json_text, write_table
+from ..stimuli.atomic import atomic_path, write_text
+from .findings import Findings
+from .tables import RESULT_COLUMNS, behaviour_table, group_table, records, results_table
+
+_FORMAT_VERSION = 1
+# BIDS has no names yet for decoding results.
+_NOT_IN_BIDS = ("*.html", "/results.*", "/group.tsv", "/behaviour.tsv", "*_scores.tsv", "*_plots.tsv")
+
+
+def derivatives_folder(root: Path) -> Path:
+    return root / "derivatives" / "earmark-analysis"
+
+
+def write_derivatives(root: Path, everyone: Sequence[Findings]) -> None:
+    folder = derivatives_folder(root)
+    description = {
+        "Name": "Earmark analysis",
+        "BIDSVersion": "1.11.1",
+        "DatasetType": "derivative",
+        "GeneratedBy": [generated_by()],
+        "SourceDatasets": [{"URL": "bids:raw:"}],
+        "DatasetLinks": {"raw": "../.."},
+        "FormatVersion": _FORMAT_VERSION,
+        "Simulated": any(each.simulated for each in everyone),
+    }
+    write_text(folder / "dataset_description.json", json_text(description))
+    write_text(folder / ".bidsignore", "".join(f"{pattern}\n" for pattern in _NOT_IN_BIDS))
+    write_text(
+        folder / "results.json", json_text({name: {"Description": text} for name, text in RESULT_COLUMNS.items()})
+    )
+    results = results_table(everyone)
+    write_frame(folder / "results.tsv", results)
+    write_frame(folder / "group.tsv", group_table(results))
+    write_frame(
+        folder / "behaviour.tsv", behaviour_table(everyone, ["subject", "task", "question", "condition", "target"])
+    )
+    for each in everyone:
+        stem = folder / f"sub-{each.subject}" / "eeg" / f"sub-{each.subject}_task-{each.task}"
+        plots = [plot.table.assign(plot=plot.title, unit=plot.value_label) for plot in each.plots]
+        points = pd.concat(plots) if plots else pd.DataFrame()
+        write_frame(Path(f"{stem}_scores.tsv"), results_table([each]))
+        write_frame(Path(f"{stem}_plots.tsv"), points.reindex(columns=["plot", "label", "x", "value", "unit"]))
+
+
+def write_frame(path: Path, table: pd.DataFrame) -> None:
+    with atomic_path(path, durable=False) as draft:
+        write_table(draft, list(table.columns), records(table))

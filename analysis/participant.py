@@ -1,0 +1,98 @@
+"""One participant in one task: which analysis suits the recordings, and what it finds."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from ..plan.errors import InputError
+from .behaviour import responses_in
+from .envelopes import has_competing_streams
+from .findings import Findings
+from .runs import Run
+from .studies import (
+    beat_attention,
+    instrument_tracking,
+    music_attention,
+    music_oddball,
+    oddball,
+    stream_segregation,
+    streams,
+)
+from .task_data import TaskData
+
+Markers = tuple[str, str]
+"""The `trial_type` of an oddball's standard and of its deviant."""
+
+_BY_PARADIGM = {
+    "beat-attention": beat_attention,
+    "instrument-tracking": instrument_tracking,
+    "music-attention": music_attention,
+    "music-oddball": music_oddball,
+    "oddball": oddball,
+    "stream-segregation": stream_segregation,
+}
+
+
+def group_runs(runs: Sequence[Run]) -> list[tuple[list[Run], list[Run]]]:
+    """The runs of each participant and task, each with that participant's resting runs."""
+    groups: dict[tuple[str, str], list[Run]] = {}
+    resting: list[Run] = []
+    for run in runs:
+        (resting if _paradigm([run]) == "rest" else groups.setdefault((run.subject, run.task), [])).append(run)
+    return [(own, [run for run in resting if run.subject == subject]) for (subject, _), own in groups.items()]
+
+
+def analyse_participant(
+    runs: Sequence[Run], resting_runs: Sequence[Run] = (), *, markers: Markers | None = None, share: float = 1.0
+) -> Findings:
+    """Bad input is reported in the findings, so that one participant never stops the others.
+
+    With `share`, only that part of the trials is used.
+    """
+    findings = Findings(runs[0].subject, runs[0].task)
+    try:
+        data = TaskData(runs, resting_runs)
+        data.keep_share(share)
+        findings.left_out = data.notes
+        findings.simulated = any(run.sidecar.get("Simulated") is True for run in data.runs)
+        findings.n_trials = data.events["trial_index"][data.events["trial"].notna()].nunique()
+        findings.responses = responses_in(data.events)
+        findings.analysis, analyse = _choose(data, findings, markers)
+        analyse(data, findings)
+    except InputError as error:
+        findings.refusal = str(error)
+    return findings
+
+
+def _choose(
+    data: TaskData, findings: Findings, markers: Markers | None
+) -> tuple[str, Callable[[TaskData, Findings], None]]:
+    study = _BY_PARADIGM.get(_paradigm(data.runs) or "")
+    if study is None and markers is None and has_competing_streams(data):
+        study = streams
+    if study is not None:
+        return study.TITLE, study.analyse
+    trial_types = data.events["trial_type"].dropna()
+    if markers is None:
+        markers = oddball.named_markers(trial_types)
+    if markers is None and not findings.n_trials and (markers := oddball.counted_markers(trial_types)):
+        findings.warnings.append(
+            f"The commoner marker '{markers[0]}' was taken for the standard and '{markers[1]}' for the deviant. "
+            "--standard and --deviant state them."
+        )
+    if markers is None and len(findings.responses):
+        data.note("No EEG was decoded: the task has neither competing streams nor standards and deviants.")
+        return "Behaviour", lambda *_: None
+    if markers is None or not set(markers) <= set(trial_types):
+        found = ", ".join(f"'{name}' ({count})" for name, count in trial_types.value_counts().head(12).items())
+        raise InputError(
+            f"There are neither competing streams nor standards and deviants to decode. The markers are: {found}.",
+            "For an oddball, name two of them with --standard and --deviant.",
+        )
+    return oddball.TITLE, partial(oddball.analyse, markers=markers)
+
+
+def _paradigm(runs: Sequence[Run]) -> str | None:
+    try:
+        return runs[0].paradigm
+    except InputError:  # TaskData names the unreadable file
+        return None

@@ -1,0 +1,102 @@
+"""A plain oddball: tell single deviants from standards by their ERP."""
+
+import numpy as np
+import pandas as pd
+from sklearn.metrics import roc_auc_score
+
+from ..erp import Epochs, cut_epochs, difference_maps, erp_plot, times_between
+from ..findings import Findings
+from ..lda import can_fit, fit_lda
+from ..scoring import decisions_table, score
+from ..stretch import Flags
+from ..task_data import TaskData, TooFewTrials
+
+TITLE = "Oddball ERP"
+_RATE = 250
+_END_S = 0.8
+_BIN_S = 0.04
+_LIMIT_UV = 100.0
+_PARTS = 5
+_UNIT_EPOCHS = 20
+_SPAN_S = 60  # of EEG in memory at a time
+_RARE_SHARE = 0.4
+_NAMES = (("standard", "deviant"), ("standard", "target"), ("nontarget", "target"), ("non-target", "target"))
+
+
+def named_markers(trial_types: pd.Series) -> tuple[str, str] | None:
+    """The standard's and the deviant's marker, if their names say which they are."""
+    spelling = {name.lower(): name for name in trial_types.unique()}
+    return next(
+        ((spelling[first], spelling[second]) for first, second in _NAMES if {first, second} <= set(spelling)), None
+    )
+
+
+def counted_markers(trial_types: pd.Series) -> tuple[str, str] | None:
+    """The same, if just two markers recur and one of them is rare."""
+    counts = trial_types.value_counts()
+    recurring = counts[counts >= max(10, 0.03 * counts.sum())]
+    if len(recurring) == 2 and recurring.iloc[1] <= _RARE_SHARE * recurring.sum():
+        return recurring.index[0], recurring.index[1]
+    return None
+
+
+def analyse(data: TaskData, findings: Findings, markers: tuple[str, str] = ("standard", "deviant")) -> None:
+    events = data.events[data.events["trial_type"].isin(markers)]
+    if events["trial_type"].nunique() < 2:
+        raise TooFewTrials(f"both '{markers[0]}' and '{markers[1]}' events are needed")
+    epochs = _clean_epochs(data, events, markers)
+    deviant = np.asarray(epochs.events["trial_type"] == markers[1])
+    findings.plots += [erp_plot("Average", epochs, {"deviant": deviant, "standard": ~deviant}, "Pz")]
+    findings.plots += difference_maps("Deviant less standard", epochs, deviant, [(0.12, 0.22), (0.3, 0.45)])
+    folds, held_out = _folds(epochs, deviant)
+    features = epochs.binned(0, _END_S, _BIN_S).reshape(len(epochs), -1)
+    outputs = np.empty(len(epochs))
+    for tested in folds:
+        outputs[tested] = fit_lda(features[~tested], deviant[~tested])(features[tested])
+    areas = [roc_auc_score(deviant[tested], outputs[tested]) for tested in folds if len(set(deviant[tested])) == 2]
+    findings.scores.append(
+        score(
+            "erp-lda",
+            f"Deviant or standard from one epoch (balanced accuracy), {held_out} held out",
+            decisions_table(deviant, outputs > 0, np.arange(len(epochs)) // _UNIT_EPOCHS),
+            chance=0.5,
+            decision_s=max(float(np.median(np.abs(np.diff(events["onset"])))), 0.001),
+            primary=True,
+            balanced=True,
+            extras={"auc": float(np.mean(areas or [roc_auc_score(deviant, outputs)]))},
+        )
+    )
+
+
+def _clean_epochs(data: TaskData, events: pd.DataFrame, markers: tuple[str, str]) -> Epochs:
+    groups = events.groupby(["run_index", "trial_index", events["onset"] // _SPAN_S])["onset"]
+    spans = pd.DataFrame({"onset": groups.min(), "duration": groups.max() - groups.min() + 1e-6})
+    epochs = cut_epochs(
+        data,
+        spans.reset_index(["run_index", "trial_index"]),
+        markers,
+        channels=data.channels,
+        prepare=lambda stretch: stretch.decimated(_RATE).band_passed(1, 30, order=4),
+        times_s=times_between(-0.1, _END_S, _RATE),
+        baseline_s=0.1,
+    )
+    ranges_uv = np.ptp(epochs.samples_uv, axis=2).max(axis=1)
+    clean = ranges_uv <= _LIMIT_UV
+    if clean.mean() < 0.5:
+        data.note(
+            f"Most epochs exceed {_LIMIT_UV:g} µV peak to peak, so none was rejected. Check the signal and its units."
+        )
+        return epochs
+    if not clean.all():
+        data.note(f"Rejected {np.sum(~clean)} of {len(clean)} epochs over {_LIMIT_UV:g} µV peak to peak.")
+    return epochs[clean]
+
+
+def _folds(epochs: Epochs, deviant: Flags) -> tuple[list[Flags], str]:
+    runs = epochs.events["run_index"].to_numpy()
+    parts = np.arange(len(epochs)) * _PARTS // len(epochs)
+    for groups, held_out in ((runs, "one run"), (parts, "a fifth of the recording")):
+        folds = [groups == group for group in np.unique(groups)]
+        if all(can_fit(deviant[~tested]) for tested in folds):
+            return folds, held_out
+    raise TooFewTrials(f"{np.sum(deviant)} deviants and {np.sum(~deviant)} standards cannot be split into folds")

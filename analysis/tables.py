@@ -1,0 +1,92 @@
+"""Everybody's findings as tables, which the JSON, the derivatives and the page share."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from scipy import stats
+
+from .behaviour import summarise_responses
+from .findings import Findings
+from .pages.html import number, p_value, percent
+
+RESULT_COLUMNS = {
+    "subject": "The participant's label; sessions are pooled.",
+    "task": "The BIDS task.",
+    "method": "The decoder and its cross-validation, in short.",
+    "primary": "True for the one honest cross-validated figure of each participant and task.",
+    "accuracy": "The share of held-out decisions that were right.",
+    "chance": "The accuracy of guessing.",
+    "n": "The number of decisions.",
+    "n_trials": "The number of independent units that p rests on.",
+    "p": "One-sided p-value against chance, with trials as units.",
+    "itr_bits_per_min": "Wolpaw's information transfer rate.",
+    "decision_s": "The seconds that the transfer rate allows for a decision.",
+    "description": "The decoder and its cross-validation, in words.",
+}
+_GROUP_COLUMNS = (
+    "task",
+    "method",
+    "primary",
+    "subjects",
+    "accuracy",
+    "sd",
+    "chance",
+    "p",
+    "itr_bits_per_min",
+    "description",
+)
+
+
+def results_table(everyone: Sequence[Findings]) -> pd.DataFrame:
+    """RESULT_COLUMNS, then whatever else a method measures."""
+    rows = [
+        {"subject": each.subject, "task": each.task}
+        | {column: getattr(score, column) for column in list(RESULT_COLUMNS)[2:]}
+        | dict(score.extras)
+        for each in everyone
+        for score in each.scores
+    ]
+    return pd.DataFrame(rows) if rows else pd.DataFrame(columns=list(RESULT_COLUMNS))
+
+
+def group_table(results: pd.DataFrame) -> pd.DataFrame:
+    """Means over participants. `p` is a one-sided t-test against chance, and needs two who differ."""
+    rows = []
+    for (task, method), part in results.groupby(["task", "method"], sort=False):
+        excess = part["accuracy"] - part["chance"]
+        rows.append(
+            {"task": task, "method": method, "primary": part["primary"].any(), "subjects": len(part)}
+            | dict(part[["accuracy", "chance", "itr_bits_per_min"]].mean())
+            | {"sd": part["accuracy"].std(), "description": part["description"].mode()[0]}
+            | {"p": stats.ttest_1samp(excess, 0, alternative="greater").pvalue if excess.std() > 1e-9 else float("nan")}
+        )
+    return pd.DataFrame(rows, columns=list(_GROUP_COLUMNS))
+
+
+def behaviour_table(everyone: Sequence[Findings], by: Sequence[str]) -> pd.DataFrame:
+    tables = [each.responses.assign(subject=each.subject, task=each.task) for each in everyone if len(each.responses)]
+    return summarise_responses(pd.concat(tables), by) if tables else pd.DataFrame(columns=list(by))
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Plain values for JSON, with null where one is missing."""
+    return list(json.loads(table.to_json(orient="records", double_precision=15)))
+
+
+def as_text(results: pd.DataFrame, group: pd.DataFrame) -> str:
+    """Each participant's results, then the group's, for a terminal."""
+    if results.empty:
+        return ""
+    means = group[group["subjects"] > 1].rename(columns={"subjects": "n"}).assign(subject="group")
+    table = pd.concat([results, means]) if len(means) else results
+    shown = table[["subject", "task"]].assign(
+        method=table["method"] + table["primary"].map({True: " *", False: "  "}),
+        accuracy=table["accuracy"].map(percent),
+        chance=table["chance"].map(percent),
+        n=table["n"],
+        p=table["p"].map(p_value),
+        **{"bits/min": table["itr_bits_per_min"].map(number)},
+    )
+    return f"{shown.to_string(index=False)}\n* the primary, cross-validated figure"

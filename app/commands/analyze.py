@@ -1,0 +1,62 @@
+"""`earmark analyze`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .. import options
+from ..output import JsonFlag, notify, report
+
+if TYPE_CHECKING:
+    from ...analysis.findings import Findings
+
+
+def command(
+    root: options.DatasetArgument,
+    subject: Annotated[list[str] | None, typer.Option(help="Only this participant. Can be repeated.")] = None,
+    task: options.TaskOption = None,
+    standard: Annotated[str | None, typer.Option(help="The standard's trial_type in an imported oddball.")] = None,
+    deviant: Annotated[str | None, typer.Option(help="The deviant's trial_type in an imported oddball.")] = None,
+    jobs: Annotated[int | None, typer.Option(min=1, help="Participants at a time. One per core by default.")] = None,
+    cluster: Annotated[str | None, typer.Option(help="The address of a Dask scheduler to work on.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Decode attention and summarise behaviour, for each participant and for the group."""
+    from ...analysis import tables
+    from ...analysis.pipeline import analyse_dataset
+    from ...plan.errors import InputError
+
+    markers = (standard, deviant) if standard and deviant else None
+    if (standard or deviant) and (markers is None or standard == deviant):
+        raise InputError("--standard and --deviant go together, and must differ.", "Name both markers, or neither.")
+    analysis = analyse_dataset(
+        root, subjects=subject or (), task=task, markers=markers, jobs=jobs, cluster=cluster, on_done=_tell
+    )
+    everyone = analysis.findings
+    refusals = [_about(each, each.refusal) for each in everyone if each.refusal]
+    if refusals and not any(each.scores for each in everyone):
+        raise InputError("Nothing could be decoded.\n" + "\n".join(refusals), f"\nThe rest is in {analysis.page}")
+    for refusal in refusals:
+        notify(f"Not decoded: {refusal}")
+    results = tables.results_table(everyone)
+    group = tables.group_table(results)
+    result = {
+        "results": [{key: value for key, value in row.items() if value is not None} for row in tables.records(results)],
+        "group": tables.records(group),
+        "behaviour": tables.records(tables.behaviour_table(everyone, ["subject", "task", "question", "condition"])),
+        "warnings": [_about(each, warning) for each in everyone for warning in each.warnings],
+        "left_out": [_about(each, note) for each in everyone for note in each.left_out] + refusals,
+        "page": analysis.page,
+    }
+    report(result, f"{tables.as_text(results, group)}\nWrote {analysis.page}".strip(), as_json=as_json)
+
+
+def _about(findings: "Findings", text: str) -> str:
+    return f"sub-{findings.subject} {findings.task}: {text}"
+
+
+def _tell(findings: "Findings") -> None:
+    for warning in findings.warnings:
+        notify(f"Warning: {_about(findings, warning)}")
+    for note in findings.left_out:
+        notify(_about(findings, note))
