@@ -1,0 +1,161 @@
+"""`earmark run` on real parts: a PsychoPy window, a sound card, a lab's audio files and a real recording over LSL."""
+
+import json
+import os
+
+import mne
+import numpy as np
+import pytest
+import pyxdf
+import soundfile
+from mne_bids import BIDSPath, read_raw_bids
+
+from earmark.session.link import read_status
+from support.bids import assert_valid, read_tsv
+from support.jack_card import DEVICE, jack_card
+from support.needs import shared_file
+from support.sessions import at, events_of, in_phase, running, short_protocol, trials_with_status, write_yaml
+from support.waiting import wait_until
+from support.xvfb import xvfb
+
+pytestmark = pytest.mark.realtime
+
+
+@pytest.fixture(scope="module")
+def room():
+    with xvfb() as screen, jack_card() as card:
+        yield screen, card
+
+
+def run_arguments(folder, **settings):
+    cuts = {
+        "standard": {"file": str(shared_file("audio/vibe-ace.ogg")), "start": "4 s", "duration": "200 ms"},
+        "deviant": {
+            "file": str(shared_file("audio/21 - samplerate 22050Hz.flac")),
+            "start": "1 s",
+            "duration": "200 ms",
+        },
+    }
+    protocol = short_protocol(folder, **cuts, blocks=1, onset_interval="300 ms", ask_count=True, **settings)
+    rig = {
+        "name": "booth",
+        "line_frequency": 60,
+        "audio": {"device": DEVICE},
+        "display": {"fullscreen": True},
+        "eeg": {"adapter": "replay", "file": str(shared_file("eeg/rest-64ch.edf"))},
+    }
+    return "run", protocol, "--rig", write_yaml(folder / "rig.yaml", rig), "--subject", "01", "--out", folder / "bids"
+
+
+def press_until(screen, session, keys, condition):
+    """A participant who tries again until the program has taken the answer."""
+
+    def taken(status):
+        if not condition(status):
+            screen.key(*keys)
+        return condition(status)
+
+    return session.wait_for(taken, f"{keys} to be taken")
+
+
+def answer(screen, session, keys, number):
+    session.wait_for(
+        lambda status: status.message.startswith("Waiting for an answer") and status.trial == number, "a question"
+    )
+    screen.key(*keys)
+    session.wait_for(lambda status: len(status.answers) == number, "the answer")
+
+
+@pytest.fixture(scope="module")
+def finished(room, tmp_path_factory):
+    screen, card = room
+    folder = tmp_path_factory.mktemp("run")
+    environment = os.environ | screen.env | card.env | {"EARMARK_HOME": str(folder / "home")}
+    with (
+        card.capture() as capture,
+        running(folder / "link", *run_arguments(folder, trials=2), env=environment) as session,
+    ):
+        session.wait_for(in_phase("waiting"), "the instructions")
+        press_until(screen, session, ["space"], lambda status: status.trial == 1)
+        answer(screen, session, ["7", "BackSpace", "2", "Return"], 1)
+        answer(screen, session, ["1", "KP_3", "KP_Enter"], 2)
+        assert session.result(0)["status"] == "finished"
+        return folder / "bids", capture.read()
+
+
+def test_the_validator_finds_no_error(finished):
+    assert_valid(finished[0])
+
+
+def test_typed_answers_are_recorded_and_scored(finished):
+    responses = [row for row in events_of(finished[0]) if row["trial_type"] == "response"]
+    assert [(row["response"], row["expected"], row["correct"]) for row in responses] == [
+        ("2", "2", "true"),
+        ("13", "2", "false"),
+    ]
+    assert all(float(row["response_time"]) > 0 for row in responses)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_mne_bids_reads_back_the_replayed_samples(finished):
+    recorded = read_raw_bids(
+        BIDSPath(root=finished[0], subject="01", task="oddball", run=1, datatype="eeg"), verbose="error"
+    )
+    source = mne.io.read_raw_edf(shared_file("eeg/rest-64ch.edf"), verbose="error").get_data()
+    volts = recorded.get_data()
+    first = np.abs(source - volts[:, :1]).sum(axis=0).argmin()
+    assert recorded.info["sfreq"] == 160
+    assert volts.shape[1] > 160 * 5
+    np.testing.assert_allclose(volts, source.take(first + np.arange(volts.shape[1]), axis=1, mode="wrap"), atol=1e-10)
+
+
+def markers_of(root):
+    (path,) = root.glob("sourcedata/**/*.xdf")
+    streams = {stream["info"]["name"][0]: stream for stream in pyxdf.load_xdf(path, synchronize_clocks=False)[0]}
+    markers = streams["earmark-markers"]
+    rows = [json.loads(text) for (text,) in markers["time_series"]]
+    assert [row["value"] for row in rows] == streams["earmark-codes"]["time_series"][:, 0].tolist()
+    return rows, markers["time_stamps"]
+
+
+def test_pyxdf_finds_every_event_as_a_marker(finished):
+    rows, _ = markers_of(finished[0])
+    (table,) = finished[0].rglob("*_events.tsv")
+    assert [row["id"] for row in rows] == list(range(1, len(rows) + 1))
+    assert [row["trial_type"] for row in rows] == [
+        row["trial_type"] for row in read_tsv(table) if row["value"] != "n/a"
+    ]
+
+
+def test_the_card_played_the_stored_sounds_when_their_markers_say(finished):
+    root, heard = finished
+    sounds = [(row, stamp) for row, stamp in zip(*markers_of(root), strict=True) if row["trial_type"] == "sound"]
+    assert len(sounds) == 2
+    start = 0
+    for row, stamp in sounds:
+        stored, _ = soundfile.read(root / "stimuli" / row["stim_file"], dtype="float32")
+        start = heard.find(stored, after=start)
+        np.testing.assert_allclose(heard.samples[start : start + len(stored)], stored, rtol=0, atol=2**-23)
+        if not heard.underruns:  # an underrun moves the witness's clock too
+            assert stamp == pytest.approx(heard.time_of(start), abs=0.002)
+        start += len(stored)
+
+
+def test_esc_silences_the_card_and_keeps_the_recording(room, tmp_path):
+    screen, card = room
+    arguments = run_arguments(tmp_path, trials=1, tones=400)
+    with (
+        card.capture() as capture,
+        running(tmp_path / "link", *arguments, env=os.environ | screen.env | card.env) as session,
+    ):
+        session.wait_for(in_phase("waiting"), "the instructions")
+        press_until(screen, session, ["space"], at(1, 1))
+        wait_until(lambda: len(capture.read().onsets()) >= 3, "a few tones")
+        screen.key("Escape")
+        played_by_then = len(capture.read().onsets())
+        result = session.result(1)
+        assert len(capture.read().onsets()) <= played_by_then + 1
+    assert result["status"] == read_status(tmp_path / "link").phase == "stopped"
+    assert "Esc" in result["message"]
+    assert trials_with_status(tmp_path / "bids", "aborted") == [(1, 1)]
+    assert_valid(tmp_path / "bids")
