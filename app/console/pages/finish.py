@@ -14,6 +14,7 @@ _ENDINGS = {
     "failed": ("fault", "The session failed."),
     "died": ("fault", "The session ended without warning, as after a crash or a power cut."),
 }
+_TERMINAL_ADVICE = "To go on, start it again with --resume."  # here there is a button for that
 _VERDICTS = {"good": ("ok", "Good"), "check": ("warning", "Check"), "bad": ("fault", "Bad")}
 
 
@@ -28,10 +29,10 @@ class FinishPage(Page):
         self._recorded = False
         level, headline = _ENDINGS[self._ending]
         with self.body:
-            with card(classes="scrolls"):
-                self._verdicts = box("stack")
-                notice(level, headline, said.removeprefix(headline).strip())
-                self._progress = box("stack")
+            with box("outcome"):
+                self._verdicts = box("stack tight")
+                with box("stack tight") as self._facts:
+                    notice(level, headline, said.removeprefix(headline).partition(_TERMINAL_ADVICE)[0].strip())
             with card(classes="report"):
                 self._report = box("stack grow")
         with self.footer:
@@ -43,7 +44,7 @@ class FinishPage(Page):
     async def _load(self) -> None:
         await self.attempt(self._look)
         if self._left:
-            with self._progress:
+            with self._facts:
                 notice("info", f"{self._left.trials_done} of {self._left.trials_planned} trials are done and kept.")
         with self._way_on:
             self._next = button("Next participant", self._put_away, icon="person_add", main=self._ending == "finished")
@@ -92,11 +93,7 @@ def _verdict(report: dict[str, Any], address: str, *, named: bool) -> None:
     level, word = _VERDICTS[report["verdict"]]
     with box(f"verdict {level}"):
         ui.icon(ICONS[level])
-        with box("words"):
+        with box("words grow"):
             ui.label(f"sub-{report['subject']}: {word}" if named else word).classes("word")
             ui.label(report["headline"])
-    for problem in report["problems"]:
-        with box("problem"):
-            ui.label(problem["what"])
-            ui.label(problem["fix"]).classes("fix")
-    ui.link("Open the report in its own tab", address, new_tab=True)
+        ui.link("Open the report", address, new_tab=True)

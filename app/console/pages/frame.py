@@ -19,7 +19,7 @@ def box(classes: str) -> ui.element:
 
 @contextmanager
 def card(title: str = "", classes: str = "") -> Iterator[ui.element]:
-    with ui.element("section").classes(f"card {classes}") as section:
+    with box(f"card {classes}") as section:
         if title:
             ui.label(title).classes("title").props("role=heading aria-level=2")
         yield section

@@ -30,7 +30,7 @@ class RunPage(Page):
             with box("stack"):
                 with card("Last answers"):
                     self._answers = box("answers")
-                with card("Alarms and warnings", "grow scrolls"):
+                with card("Alarms so far, and warnings", "grow scrolls"):
                     self._alarms = box("stack tight alarms").props("aria-live=polite")
         with self.footer:
             self._controls()

@@ -51,7 +51,7 @@ export class Traces extends HTMLElement {
   }
 
   takeSummary({ summary, caption }) {
-    this.caption.textContent = caption;
+    this.caption.textContent = caption + (this.markers.some(({ label }) => label in TICKS) ? "; long ticks are deviants" : "");
     const key = (channels, field) => JSON.stringify(channels.map((channel) => channel[field]));
     const [old, count] = [this.channels, summary.channels.length];
     this.channels = summary.channels;
@@ -82,13 +82,13 @@ export class Traces extends HTMLElement {
     this.pen.scale(devicePixelRatio, devicePixelRatio);
     const all = [...this.channels.keys()];
     this.rows = this.page.value === "all" ? all : all.slice(+this.page.value, +this.page.value + PAGE);
-    Object.assign(this, { width, height, rowHeight: (height - HEADROOM - 4) / this.rows.length });
+    Object.assign(this, { width, height, rowHeight: (height - HEADROOM - 4) / (this.rows.length + 0.5) });
     this.paintLabels();
     if (this.sweep) this.paint(this.newest - this.sweep + ERASED + 1);
   }
 
   x = (column) => MARGIN + ((this.width - MARGIN) * (((column % this.sweep) + this.sweep) % this.sweep)) / this.sweep;
-  y = (row) => HEADROOM + (row + 0.5) * this.rowHeight;
+  y = (row) => HEADROOM + (row + 1) * this.rowHeight;
 
   paintLabels() {
     const { pen, rowHeight } = this;
