@@ -7,6 +7,8 @@ import threading
 from bisect import bisect_right
 from collections import deque
 from dataclasses import dataclass, replace
+from itertools import chain, takewhile
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -113,19 +115,17 @@ class CardClock:
         return (self._readings[-1][0] - self._readings[0][0]) / self._rate
 
     def _readings_since_jump(self) -> list[tuple[int, float]]:
-        run: list[tuple[int, float]] = []
-        offsets = []
-        for sample, time in reversed(self._readings):
-            offset = time - self._fit.time_of(sample)
-            if abs(offset) < self._jump_s:
-                break
-            run.append((sample, time))
-            offsets.append(offset)
-        if len(run) < _JUMP_READINGS or run[0][0] - run[-1][0] < _JUMP_LASTS_S * self._rate:
+        def offset_s(reading: tuple[int, float]) -> float:
+            return reading[1] - self._fit.time_of(reading[0])
+
+        off_line = list(takewhile(lambda reading: abs(offset_s(reading)) > self._jump_s, reversed(self._readings)))
+        if len(off_line) < _JUMP_READINGS:
             return []
-        # Late wake-ups on a busy machine scatter; after a jump, the readings agree with each other.
-        agree = np.median(offsets) - min(offsets) < abs(min(offsets)) / 2
-        return run[::-1] if agree else []
+        # Late wake-ups on a busy machine scatter; after a jump, no reading comes much earlier than the usual one.
+        usual_s = median(map(offset_s, off_line))
+        run = list(takewhile(lambda reading: offset_s(reading) > usual_s - abs(usual_s) / 4, off_line))
+        lasts = len(run) >= _JUMP_READINGS and run[0][0] - run[-1][0] >= _JUMP_LASTS_S * self._rate
+        return run[::-1] if lasts else []
 
     def _refit(self) -> None:
         if self._n_unsettled and len(self._readings) > 2 * _UNSETTLED_READINGS:
@@ -135,7 +135,7 @@ class CardClock:
         while self._span_s() > _WINDOW_S:
             self._readings.popleft()
         newest = self._readings[-1][0]
-        samples, times = np.array(self._readings).T
+        samples, times = np.fromiter(chain.from_iterable(self._readings), float).reshape(-1, 2).T
         samples -= newest
         period_s = self._fit.period_s
         # After an underrun the card's rate is still known, and better than a short stretch can tell.

@@ -25,7 +25,7 @@ def find_font(family: str | None) -> QFont:
     families = QFontDatabase.families()
     if not families:
         raise InputError("This computer has no fonts.", "On Debian or Ubuntu run `sudo apt install fonts-dejavu-core`.")
-    if family and not QFontDatabase.hasFamily(family):
+    if family and family.casefold() not in {name.partition(" [")[0].casefold() for name in families}:
         raise InputError(
             f"The font '{family}' is not installed.",
             f"Install it, leave display.font out, or choose one such as: {', '.join(families[:8])}.",

@@ -91,7 +91,7 @@ class _Column:
         return _Row(2 * radius, 2 * radius, draw)
 
     def _entry(self, typed: str) -> _Row:
-        digits = set_text(typed, self._font, 1.6 * self._em, self._width)
+        digits = set_text(typed, self._font, 1.6 * self._em, self._width - 2 * self._em)
         width, height = max(7 * self._em, digits.width + 2 * self._em), max(3 * self._em, digits.height)
 
         def draw(painter: QPainter, top: float) -> None:

@@ -1,0 +1,144 @@
+"""A real PsychoPy window under Xvfb, judged by screenshots and driven by real key and mouse events."""
+
+import ctypes
+import time
+
+import numpy as np
+import pytest
+from pylsl import local_clock
+
+from earmark.hardware.presentation.settings import ButtonBoxSettings, DisplaySettings, InputSettings
+from earmark.plan import Confirm, InputError, Option, RunError, View
+from support.remote_window import remote_window
+from support.serial_device import serial_device
+from support.waiting import wait_until
+from support.xvfb import xvfb
+
+CHOICE = View("Same or different?", options=(Option("same", "Same"), Option("different", "Different")))
+BUTTON_COLOUR = (0x3B, 0x40, 0x48)
+
+
+@pytest.fixture(scope="module")
+def desktop():
+    with xvfb() as desktop:
+        yield desktop
+
+
+@pytest.fixture(scope="module")
+def remote(desktop):
+    with remote_window(desktop) as remote:
+        yield remote
+
+
+def presses(window, count):
+    got = []
+    wait_until(lambda: got.extend(window.poll()) or len(got) >= count, f"{count} presses")
+    return got
+
+
+def button_centres(desktop):
+    rows, columns = np.nonzero((desktop.screenshot() == BUTTON_COLOUR).all(axis=2))
+    return [(columns.min() + 20, int(rows.mean())), (columns.max() - 20, int(rows.mean()))]
+
+
+def ask_window_to_close(desktop):
+    """Send what a window manager sends when the close button is clicked."""
+    x11 = ctypes.CDLL("libX11.so.6")
+    x11.XOpenDisplay.restype = ctypes.c_void_p
+    display, window = ctypes.c_void_p(x11.XOpenDisplay(desktop.display.encode())), int(desktop.wait_for_window())
+    protocols, delete = (x11.XInternAtom(display, name, 0) for name in (b"WM_PROTOCOLS", b"WM_DELETE_WINDOW"))
+    client_message = (ctypes.c_long * 24)(33, 0, 1, 0, window, protocols, 32, delete)
+    x11.XSendEvent(display, ctypes.c_ulong(window), 0, ctypes.c_long(0), client_message)
+    x11.XCloseDisplay(display)
+
+
+class TestFullScreen:
+    @pytest.fixture(scope="class")
+    @staticmethod
+    def window(remote):
+        keys = InputSettings(keys={"F1": "Space"})
+        remote.open(DisplaySettings(photodiode="bottom-right"), keys, "Привет שלום مرحبا\n")
+        return remote
+
+    def test_a_view_is_on_the_screen_by_its_flip_time(self, desktop, window):
+        window.show(View())
+        assert desktop.screenshot()[360, 640].max() < 60
+        before = local_clock()
+        assert before < window.show(View(symbol="right")) < local_clock()
+        picture = desktop.screenshot()
+        assert picture[360, 640].min() > 230
+        assert np.array_equal(picture[0, 0], picture[360 - 60, 640 - 60]), "the picture's edge shows"
+
+    def test_the_photodiode_patch_flashes_for_marked_views_only(self, desktop, window):
+        window.show(View(symbol="left"), marked=True)
+        assert desktop.screenshot()[-1, -1].tolist() == [255, 255, 255]
+        wait_until(lambda: window.poll() or not desktop.screenshot()[-1, -1].any(), "the patch to darken")
+        assert desktop.screenshot()[360, 640].min() > 230
+        window.show(View(symbol="up"))
+        assert not desktop.screenshot()[-1, -1].any()
+
+    def test_keys_have_plain_names_and_can_be_mapped(self, desktop, window):
+        desktop.key("space", "7", "KP_End", "Return", "KP_Enter", "BackSpace", "a", "Left", "F1", "Escape")
+        expected = ["space", "7", "1", "return", "return", "backspace", "a", "left", "space", "escape"]
+        assert [press.key for press in presses(window, 10)] == expected
+
+    def test_a_press_has_its_own_time_however_late_it_is_polled(self, desktop, window):
+        window.show(CHOICE)
+        before = local_clock()
+        desktop.key("space")
+        desktop.click(*button_centres(desktop)[0])
+        after = local_clock()
+        time.sleep(0.3)  # a runner that is busy
+        key, click = presses(window, 2)
+        assert before - 0.005 < key.time <= click.time < after + 0.1
+
+    def test_only_a_click_on_an_option_counts(self, desktop, window):
+        window.show(CHOICE)
+        same, different = button_centres(desktop)
+        for point in (different, (640, 60), same):
+            desktop.click(*point)
+        assert [press.option for press in presses(window, 2)] == ["different", "same"]
+        window.show(View())
+        desktop.click(*same)
+        desktop.key("a")
+        assert [press.key for press in presses(window, 1)] == ["a"]
+
+    def test_closing_the_window_is_escape(self, desktop, window):
+        ask_window_to_close(desktop)
+        assert [press.key for press in presses(window, 1)] == ["escape"]
+        assert window.show(View("Still there to say goodbye"))
+
+
+def test_a_prompt_takes_the_keyboard_back(desktop, remote):
+    remote.open(DisplaySettings(fullscreen=False), InputSettings())
+    own = desktop.wait_for_window()
+    root = desktop.xdotool("search", "--maxdepth", 0, "--name", "")
+    desktop.xdotool("windowfocus", "--sync", root)
+    remote.expect(Confirm("Ready?"))
+    wait_until(lambda: remote.poll() or desktop.xdotool("getwindowfocus", "-f") == own, "the focus")
+
+
+@pytest.mark.parametrize(
+    ("kind", "sent"), [("byte", b"\x02\x00\x08"), ("cedrus", b"k\x50kkkk" + b"k\x40\0\0\0\0" + b"k\x10\0\0\0\0")]
+)
+def test_a_serial_button_box_is_mapped_like_keys_and_missed_when_unplugged(remote, kind, sent):
+    with serial_device() as box:
+        settings = ButtonBoxSettings(port=box.port, kind=kind)
+        remote.open(DisplaySettings(), InputSettings(button_box=settings, keys={"button-2": "return"}))
+        box.send(sent)
+        assert [press.key for press in presses(remote, 2)] == ["return", "button-8"]
+    with pytest.raises(RunError, match=r"button box .* has failed"):
+        presses(remote, 1)
+
+
+@pytest.mark.parametrize(
+    ("display", "text", "message"),
+    [
+        ({"screen": 3}, "", "no screen 3: this computer has 1"),
+        ({"font": "No Such Font"}, "", "'No Such Font' is not installed"),
+        ({}, "Listen \U00031000", "No font on this computer has the characters \U00031000"),
+    ],
+)
+def test_what_the_participant_could_not_see_is_refused(remote, display, text, message):
+    with pytest.raises(InputError, match=message):
+        remote.open(DisplaySettings(**display), InputSettings(), text)
