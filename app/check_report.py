@@ -41,7 +41,7 @@ def as_text(findings: Findings, subject: str) -> str:
     if findings.levels and findings.levels.loudest_dba is not None:
         head.append(
             f"Levels    loudest {findings.levels.loudest_dba:.1f} dBA (ceiling {protocol.ceiling_dba:g}); "
-            f"{findings.levels.dose:.1%} of a day's noise dose"
+            f"{'under 1%' if findings.levels.dose < 0.01 else f'{findings.levels.dose:.0%}'} of a day's noise dose"
         )
     sections = ["\n".join(head)]
     for design, timeline in findings.tasks:

@@ -8,6 +8,7 @@ MAX_EXTENDS = 10
 MAX_TASKS = 100
 MAX_PLAYED_EVENTS = 5_000_000
 """In one task, counting a sound each time that it plays."""
+MAX_TASK_S = 100 * 3600
 MAX_SOUND_S = 3600
 MAX_WAIT_S = 24 * 3600
 MAX_DRAWS = 5_000_000

@@ -3,6 +3,7 @@
 import io
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,10 @@ from ..hardware.rig import Rig
 from ..plan.errors import InputError
 from ..stimuli.user_files import FileContext
 from .catalogue import PROTOCOL_FILE_NAME, builtin_protocols, find_protocol, find_rig
+from .devices import check_devices
 from .documents import read_document, read_extended
 from .model import FORMAT_VERSION, Protocol, ProtocolFile, Study
+from .reading.nodes import Node
 from .reading.validation import in_file_order, raise_all, validate
 from .tasks import load_tasks
 
@@ -30,6 +33,15 @@ def load_protocol(
     `announce` is told before any code of the protocol's own runs, and may raise to prevent that.
     `files` collects the files that the protocol names.
     """
+    protocol, problems = read_protocol(name_or_path, announce=announce, files=files)
+    raise_all(problems)
+    return protocol
+
+
+def read_protocol(
+    name_or_path: str | Path, *, announce: Callable[[str], None] = _print_notice, files: FileContext | None = None
+) -> tuple[Protocol, list[InputError]]:
+    """The parts of a protocol that are sound, and the problems of the rest. Only `check` may go on with such parts."""
     notices: list[str] = []
 
     def note(notice: str) -> None:
@@ -46,11 +58,19 @@ def load_protocol(
     document = read_extended(path, files, problems)
     if not document.get("tasks") and any(map(document.get, ("audio", "eeg", "display"))):
         raise InputError(f"{path} looks like a rig, not a protocol.", "Give a rig with --rig.")
-    written = validate(document, ProtocolFile, files, problems)
+    study = validate(document, ProtocolFile, files, problems) or _sound_keys(document, files)
     tasks = load_tasks(document, files, note, problems)
-    raise_all(in_file_order(problems))
-    study = {field: getattr(written, field) for field in Study.model_fields}
-    return Protocol(**study, tasks=tasks, path=path, notices=tuple(notices))
+    keys = {key: getattr(study, key) for key in Study.model_fields}
+    return Protocol(**keys, tasks=tasks, path=path, notices=tuple(notices)), in_file_order(problems)
+
+
+def _sound_keys(document: Node, files: FileContext) -> Study:
+    study = Study(name="unnamed")
+    for key in Study.model_fields:
+        if node := document.get(key):
+            alone = replace(document, value={"name": Node(study.name, document.place), key: node})
+            study = study.model_copy(update={key: getattr(validate(alone, Study, files, []) or study, key)})
+    return study
 
 
 def load_rig(name_or_path: str | Path) -> Rig:
@@ -60,7 +80,9 @@ def load_rig(name_or_path: str | Path) -> Rig:
     document = read_document(path, problems)
     if document.get("tasks"):
         raise InputError(f"{path} looks like a protocol, not a rig.", "`earmark list` shows the rigs.")
-    rig = validate(document, Rig, FileContext(path.parent), problems)
+    files = FileContext(path.parent)
+    rig = validate(document, Rig, files, problems)
+    check_devices(document, files, problems)
     raise_all(in_file_order(problems))
     assert rig is not None
     return rig

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, InstanceOf
 
 from ..hardware.simulated.settings import Headset
 from ..paradigms.base import Paradigm
+from ..paradigms.key_names import key_name
 from ..plan import InputError, Settings
 from ..plan.labels import clean_label
 from ..plan.wording import Keys, Wording
@@ -29,6 +30,14 @@ def _protocol_name(text: str) -> str:
     if not re.fullmatch(r"\w[\w .+-]{0,79}", text.strip()):
         raise ValueError(f"'{text}' cannot be a name. Use up to 80 letters, digits and hyphens; prose goes in `title`")
     return text.strip()
+
+
+def _named_keys(keys: Keys) -> Keys:
+    if unset := [use for use, names in keys if not names]:
+        raise ValueError(f"{unset[0]} has no key. Name one, or remove the line")
+    if shared := set(map(key_name, keys.submit)) & set(map(key_name, keys.erase)):
+        raise ValueError(f"'{shared.pop()}' would both submit and erase. Give each its own key")
+    return Keys(**{use: tuple(map(key_name, names)) for use, names in keys})
 
 
 class TaskEntry(Settings):
@@ -58,7 +67,7 @@ class Study(Settings):
     """No sound may be louder than this."""
     wording: Wording = Wording()
     """The texts that every paradigm shares."""
-    keys: Keys = Keys()
+    keys: Annotated[Keys, AfterValidator(_named_keys)] = Keys()
     """The keys that every paradigm shares."""
     participant: ParticipantFields = Field(default_factory=dict)
     """What is asked about each participant. age, sex and handedness need no description."""

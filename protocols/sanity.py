@@ -30,7 +30,7 @@ from ..plan import (
 )
 from ..plan.budget import LIMITS, check_count
 from ..plan.steps import Symbol
-from .limits import MAX_PLAYED_EVENTS, MAX_SOUND_S, MAX_WAIT_S
+from .limits import MAX_PLAYED_EVENTS, MAX_SOUND_S, MAX_TASK_S, MAX_WAIT_S
 
 _MEND = "Mend the paradigm's code."
 
@@ -59,6 +59,12 @@ def check_blocks(blocks: tuple[Block, ...], columns: Mapping[str, str], rate: in
     checker = _Checker(columns, rate)
     for number, block in enumerate(blocks, 1):
         checker.block(block, number)
+    seconds = sum(block.seconds for block in blocks)
+    _need(
+        seconds <= MAX_TASK_S,
+        f"It would take {seconds / 3600:.0f} hours, and the limit is {MAX_TASK_S // 3600}",
+        "Check its counts, and the units of its times.",
+    )
 
 
 class _Checker:

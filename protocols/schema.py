@@ -51,7 +51,7 @@ def protocol_schema(protocol: Protocol | None = None) -> dict[str, Any]:
     for task in protocol.tasks if protocol else ():
         if not task.is_builtin:
             conditions.append(({"pattern": f"{Path(task.reference).name.replace('.', '[.]')}$"}, type(task.settings)))
-    models = dict.fromkeys([ProtocolFile, TaskEntry, *(model for _, model in conditions)])
+    models: list[type[BaseModel]] = [ProtocolFile, TaskEntry, *dict.fromkeys(model for _, model in conditions)]
     found, shared = models_json_schema([(model, "validation") for model in models], schema_generator=_AsTyped)
     reference = {model: found[model, "validation"] for model in models}
     task_schema, schema = (shared["$defs"][reference[m]["$ref"].split("/")[-1]] for m in (TaskEntry, ProtocolFile))

@@ -1,28 +1,34 @@
 """Everything that can be found out about a protocol, and about a rig for it, without opening a device."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..hardware.rig import Rig
 from ..hardware.triggers.checking import trigger_problems, trigger_warnings
+from ..paradigms.key_names import is_usual_key
 from ..plan.codes import code_table
 from ..plan.errors import InputError
+from ..plan.labels import clean_label
+from ..plan.steps import AskChoice
 from ..plan.structure import Plan
 from ..protocols.checking.design import Design, design_of
 from ..protocols.checking.timeline import Timeline, typical_trial
-from ..protocols.loading import load_protocol, load_rig
+from ..protocols.loading import load_rig, read_protocol
 from ..protocols.model import Protocol
 from ..protocols.planning import DEFAULT_RATE, build_plan
 from ..protocols.reading.validation import each_problem
+from ..stimuli.rendering import render_all
 from .safety import Levels, playback_levels
 
 _LONG_SESSION_S = 5 * 3600
 
+Progress = Callable[[int, int], None]
+
 
 @dataclass
 class Findings:
-    """Filled as far as the problems allow."""
+    """`protocol`, `plan` and `tasks` are filled only if the whole protocol could be planned."""
 
     protocol: Protocol | None = None
     rig: Rig | None = None
@@ -40,26 +46,41 @@ class Findings:
             self.problems += each_problem(error)
 
 
-def check_protocol(protocol: str, rig: str | None, *, subject: str) -> Findings:
+def check_protocol(protocol: str, rig: str | None, *, subject: str, on_progress: Progress | None = None) -> Findings:
+    """A faulty task or key does not keep the others from being checked."""
+    subject = clean_label("subject", subject)
     found = Findings()
     with found.noting_problems():
-        found.protocol = load_protocol(protocol)
-    with found.noting_problems():
         found.rig = None if rig is None else load_rig(rig)
-    if found.protocol:
-        rate = found.rig.audio.rate if found.rig and found.rig.audio else DEFAULT_RATE
-        with found.noting_problems():
-            found.plan = build_plan(found.protocol, subject=subject, rate=rate)
-    if found.protocol and found.plan:
-        _check_levels(found, found.protocol, found.plan)
-        _describe(found, found.plan)
+    n_rig_problems = len(found.problems)
+    with found.noting_problems():
+        study, problems = read_protocol(protocol)
+        found.problems += problems
+        plan = _plan_of_sound_tasks(found, study, subject)
+        is_whole = len(found.problems) == n_rig_problems
+        _check_levels(found, study, plan, on_progress)
+        _check_keys(found, study, plan)
         if found.rig:
-            _check_triggers(found, found.protocol, found.plan, found.rig)
+            _check_triggers(found, study, plan, found.rig)
+        if is_whole:
+            found.protocol, found.plan = study, plan
+            _describe(found, plan)
     return found
 
 
-def _check_levels(found: Findings, protocol: Protocol, plan: Plan) -> None:
+def _plan_of_sound_tasks(found: Findings, protocol: Protocol, subject: str) -> Plan:
+    rate = found.rig.audio.rate if found.rig and found.rig.audio else DEFAULT_RATE
+    plan = build_plan(protocol.model_copy(update={"tasks": ()}), subject=subject, rate=rate)
+    for task in protocol.tasks:
+        with found.noting_problems():
+            alone = build_plan(protocol.model_copy(update={"tasks": (task,)}), subject=subject, rate=rate)
+            plan = replace(plan, tasks=plan.tasks + alone.tasks)
+    return plan
+
+
+def _check_levels(found: Findings, protocol: Protocol, plan: Plan, on_progress: Progress | None) -> None:
     try:
+        render_all(plan.sounds(), on_progress)
         found.levels = playback_levels(plan, found.rig, ceiling_dba=protocol.ceiling_dba)
     except InputError as error:
         found.problems += [InputError(f"{protocol.path}: {each.cause}", each.fix) for each in each_problem(error)]
@@ -74,6 +95,18 @@ def _describe(found: Findings, plan: Plan) -> None:
         found.warnings += [*task.warnings, *design.warnings]
     if plan.seconds > _LONG_SESSION_S:
         found.warnings.append(f"The session takes {plan.seconds / 3600:.1f} hours. Check its counts and units.")
+
+
+def _check_keys(found: Findings, protocol: Protocol, plan: Plan) -> None:
+    choices = (step for _, block in plan.blocks() for step in block.steps() if isinstance(step, AskChoice))
+    used = {key for _, keys in protocol.keys for key in keys}
+    used |= {option.key for choice in choices for option in choice.options if option.key}
+    mapped = set(found.rig.input.keys.values()) if found.rig else set()
+    found.warnings += [
+        f"'{key}' is not the name of a usual key. Write one such as space, return, left, f or button-1."
+        for key in sorted(used - mapped)
+        if not is_usual_key(key)
+    ]
 
 
 def _check_triggers(found: Findings, protocol: Protocol, plan: Plan, rig: Rig) -> None:

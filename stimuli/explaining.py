@@ -51,6 +51,8 @@ def _explain(error: ErrorDetails) -> str:
         return f"the comma in {_shown(value)} may mark decimals or thousands. Use a point, or leave it out"
     if kind in ("too_short", "string_too_short") and not value:
         return "it is empty. Give it a value"
+    if kind == "string_pattern_mismatch" and "A-Za-z0-9_-" in details["pattern"]:
+        return f"{_shown(value)} cannot be a name. Use only plain letters (A-Z), digits, - and _"
     if kind in _MISMATCHES:
         return f"{_shown(value)} {_MISMATCHES[kind]}"
     return f"{_shown(value)} is not allowed. {error['msg']}"

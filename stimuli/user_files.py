@@ -1,6 +1,5 @@
 """Files that users name in their settings, and text as their editors save it."""
 
-import codecs
 import difflib
 import re
 import unicodedata
@@ -12,15 +11,9 @@ from typing import Annotated
 from pydantic import BeforeValidator, ValidationInfo, WithJsonSchema
 
 from ..plan.errors import InputError
+from .decoding import UnreadableText, decode
 
 MAX_TEXT_BYTES = 10_000_000
-
-# UTF-32 comes first, because its mark begins with that of UTF-16.
-_BYTE_ORDER_MARKS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-    ((codecs.BOM_UTF8,), "utf-8-sig"),
-)
 
 
 class Written(str):
@@ -76,7 +69,7 @@ def _as_on_disk(path: Path) -> Path:
 
 
 def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def _why_absent(text: str, path: Path) -> str:
@@ -107,7 +100,7 @@ UserFile = Annotated[Path, BeforeValidator(_validate_file), WithJsonSchema({"typ
 
 def plain_number(text: str) -> str:
     """A number as Python reads it, from one with a decimal comma or a typeset minus. 1,000 is left to be refused."""
-    number = text.strip().replace("−", "-").replace("–", "-")
+    number = unicodedata.normalize("NFKC", text).strip().replace("−", "-").replace("–", "-")
     if re.fullmatch(r"[-+]?\d*,\d+", number) and not re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", number):
         return number.replace(",", ".")
     return number
@@ -148,27 +141,9 @@ def read_user_bytes(path: Path, *, max_bytes: int = MAX_TEXT_BYTES) -> bytes:
 
 def read_user_text(path: Path, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
     """The text of a file saved as UTF-8, UTF-16, UTF-32 or Windows-1252, with every line ending in a line feed."""
-    text = _decode(read_user_bytes(path, max_bytes=max_bytes))
-    if text is None or "\0" in text:
-        raise InputError(f"{path} is not a text file, or is damaged.", "Save it again as plain text in UTF-8.")
-    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-    return unicodedata.normalize("NFC", text)
-
-
-def _decode(data: bytes) -> str | None:
-    for encoding in _likely_encodings(data):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return None
-
-
-def _likely_encodings(data: bytes) -> tuple[str, ...]:
-    for marks, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(marks):
-            return (encoding,)
-    if b"\0" in data:
-        # UTF-16 with no mark: the high byte of every ASCII character is zero.
-        return ("utf-16-le",) if data[1::2].count(0) > data[::2].count(0) else ("utf-16-be",)
-    return ("utf-8", "cp1252")
+    try:
+        return unicodedata.normalize("NFC", decode(read_user_bytes(path, max_bytes=max_bytes)))
+    except UnreadableText as error:
+        raise InputError(
+            f"{path}, line {error.line}: {error.cause}.", "Save it again as plain text in UTF-8 (in Excel, CSV UTF-8)."
+        ) from None

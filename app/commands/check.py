@@ -20,7 +20,7 @@ def command(
     from ...session.protocol_check import check_protocol
     from ..check_report import as_data, as_text, problem_list
 
-    findings = check_protocol(protocol, rig, subject=subject)
+    findings = check_protocol(protocol, rig, subject=subject, on_progress=_say_what_takes_time)
     if picture and findings.tasks:
         from ..trial_picture import write_picture
 
@@ -31,3 +31,8 @@ def command(
     if findings.problems:
         notify(problem_list(findings))
         raise typer.Exit(2)
+
+
+def _say_what_takes_time(done: int, total: int) -> None:
+    if done == 0 and total > 1:
+        notify(f"Rendering {total} sounds to measure their levels. They are kept for the next time.")

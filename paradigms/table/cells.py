@@ -111,7 +111,7 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
 
 
 def _number_before(unit: str, text: str) -> str:
-    return plain_number(re.sub(rf"\s*({unit})$", "", text, flags=re.IGNORECASE))
+    return plain_number(re.sub(f"({unit})$", "", text, flags=re.IGNORECASE))
 
 
 def _place(text: str) -> str | float:

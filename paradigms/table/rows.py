@@ -1,5 +1,6 @@
 """One row of a trial table, read and checked."""
 
+import re
 from dataclasses import dataclass
 from typing import get_args
 
@@ -32,6 +33,7 @@ class Part:
 class Row:
     line: int
     cells: dict[str, str]
+    """Those that are not empty."""
     condition: str
     target: str | None
     parts: tuple[Part, ...]
@@ -51,6 +53,8 @@ def recorded_name(column: str) -> str | None:
 def read_row(line: int, cells: dict[str, str], reader: CellReader) -> Row:
     """What is wrong goes to the reader's problems."""
     reader.start_row(line, cells)
+    for column in (column for column, cell in cells.items() if re.search(r"[\x00-\x08\x0b-\x1f\x7f]", cell)):
+        reader.refuse(column, "the cell holds a control character. Type it again")
     parts = {number: part for number in range(1, MAX_SOUNDS + 1) if (part := _part(number, cells, reader))}
     streams = {number: _stream(number, cells) for number in range(1, MAX_SOUNDS + 1) if f"sound{number}" in cells}
     if not streams:
@@ -61,7 +65,7 @@ def read_row(line: int, cells: dict[str, str], reader: CellReader) -> Row:
     options = reader.read("options", _options) or ()
     return Row(
         line=line,
-        cells=cells,
+        cells=cells | {f"place{n}": _place_text(part.place) for n, part in parts.items() if part.place is not None},
         condition=PRACTICE if condition.lower() in (PRACTICE, "practise") else condition,
         target=reader.read("target", lambda text: _target(text, streams)) or _only(streams),
         parts=tuple(parts.values()),
@@ -82,7 +86,12 @@ def _part(number: int, cells: dict[str, str], reader: CellReader) -> Part | None
         return None
     clip = reader.clip(sound, start_s=reader.seconds(start), seconds=reader.seconds(length))
     details = (reader.place(place), reader.level(level), reader.seconds(delay) or 0.0)
-    return clip and Part(reader.name(stream) or sound, clip, *details)
+    name = reader.name(stream) or sound
+    return Part(name, clip, *details) if clip else None
+
+
+def _place_text(place: str | float) -> str:
+    return place if isinstance(place, str) else f"{place:g}"
 
 
 def _only(streams: dict[int, str]) -> str | None:

@@ -10,7 +10,8 @@ from ...plan.errors import InputProblems
 from ...stimuli import SofaFile
 from ...stimuli.user_files import UserFile, Written, choice_hint, file_context
 from ..columns import is_column_name
-from ..kit.fields import Blocks, Count, FeedbackText, Key, LevelDba, Pause, PositiveCount
+from ..key_names import KeyName
+from ..kit.fields import Blocks, Count, FeedbackText, LevelDba, Pause, PositiveCount
 from .cells import CellReader
 from .headers import MAX_SOUNDS, column_name, known_column
 from .rows import Row, read_row, recorded_name
@@ -134,7 +135,7 @@ class TableSettings(Settings):
     """The cross, before the sounds."""
     pause_after: Pause = 0.5
     """Between trials."""
-    answer_keys: dict[str, Key] = Field(default_factory=dict)
+    answer_keys: dict[str, KeyName] = Field(default_factory=dict)
     """A key for each option, such as {yes: f, no: j}. A click always works."""
     count_tolerance: Count = 0
     """A typed number that is off by no more than this is correct."""

@@ -151,7 +151,7 @@ def _filled(lines: Iterator[Line], most: int) -> list[Line]:
 
 
 def _cleaned(cells: list[str]) -> list[str]:
-    cells = [re.sub("[\u200b\ufeff]", "", cell).strip() for cell in cells]
+    cells = [re.sub("[\u200b\ufeff]|_x000D_", "", cell).replace("\xa0", " ").strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells

@@ -38,10 +38,10 @@ class Timeline:
 
 
 def typical_trial(task: Task, *, with_envelopes: bool) -> Timeline:
-    """The first real trial among those with the most streams."""
+    """A real trial with the most streams, and without the announcements that only some trials carry."""
     block, trial = max(
         ((block, trial) for block in task.blocks for trial in block.trials),
-        key=lambda pair: (pair[1].condition != PRACTICE, _n_streams(pair[1].steps)),
+        key=lambda pair: (pair[1].condition != PRACTICE, _n_streams(pair[1].steps), -len(pair[1].steps)),
     )
     lanes: list[Lane] = []
     now_s = 0.0

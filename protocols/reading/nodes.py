@@ -1,6 +1,7 @@
 """A YAML document as a tree whose every value knows its file and line."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -51,4 +52,4 @@ class Node:
 
 def fold(word: str) -> str:
     """The same for `Line frequency`, `line-frequency` and `line_frequency`."""
-    return re.sub(r"[\s_-]+", "_", word.strip().casefold())
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", word).strip().casefold())

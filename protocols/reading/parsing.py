@@ -17,7 +17,9 @@ from .nodes import Node, Place
 _NULLS = ("", "~", "null", "Null", "NULL")
 _REPLACE_TAG = "!replace"
 _HARMLESS_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "bool", "seq", "map")}
-_QUOTED_WINDOWS_PATH = re.compile(r'"([^"\'\n]*\\[^"\'\n]*\.\w+)"')
+_QUOTED_WINDOWS_PATH = re.compile(r'"([^"\'\n\\]{0,300}\\[^"\'\n]{0,300}\.\w{1,8})"')
+# No-break spaces that indent or follow a key, as pasted from a web page; tabs after a key, before a comment or last.
+_MEANT_AS_SPACES = re.compile(r"(?m)^[ \xa0]+-?\xa0?|(?<=\w:)[\xa0\t]+|(?<![\t ])[\t ]++(?=#|$)")
 _YAML_ESCAPE = re.compile(r'\\(?:[0abtnvfre "/\\N_LP]|x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})')
 # By what the parser says: what it usually means, and what to do about it.
 _SYNTAX_FIXES = {
@@ -39,13 +41,13 @@ def parse_file(path: Path) -> tuple[Node, list[InputError]]:
         return builder.document(), builder.problems
     except YAMLError as error:
         raise _syntax_problem(error, path, text) from None
+    except (ValueError, OverflowError, AssertionError) as error:  # the parser's answer to \U99999999 or %YAML 1.9
+        raise InputError(f"{path} is not valid YAML ({error}).", "Check its backslashes and % lines.") from None
 
 
 def _mend(text: str) -> str:
     """Undo slips that have only one meaning. Every character keeps its position."""
-    text = re.sub(
-        r"(?m)^[ \xa0]+-?\xa0?|(?<=\w:)\xa0|(?<=\w:)\t+|\t+(?=#| *$)", lambda m: re.sub(r"\s", " ", m[0]), text
-    )
+    text = _MEANT_AS_SPACES.sub(lambda match: re.sub(r"\s", " ", match[0]), text)
     return _QUOTED_WINDOWS_PATH.sub(lambda m: f"'{m[1]}'" if "\\" in _YAML_ESCAPE.sub("", m[1]) else m[0], text)
 
 

@@ -47,17 +47,18 @@ def each_problem(error: InputError) -> tuple[InputError, ...]:
 
 
 def in_file_order(problems: list[InputError]) -> list[InputError]:
+    """Each once: an alias, or a table that two tasks share, is validated wherever it is used."""
+
     def place(problem: InputError) -> tuple[str, int]:
         match = re.match(r"(.*?), line (\d+): ", problem.cause)
         return (match[1], int(match[2])) if match else ("", 0)
 
-    return sorted(problems, key=place)
+    return sorted({str(problem): problem for problem in problems}.values(), key=place)
 
 
 def raise_all(problems: list[InputError]) -> None:
-    distinct = list({str(problem): problem for problem in problems}.values())
-    if distinct:
-        raise distinct[0] if len(distinct) == 1 else InputProblems(distinct)
+    if problems:
+        raise problems[0] if len(problems) == 1 else InputProblems(problems)
 
 
 def _trace(error: ErrorDetails, root: Node) -> _Finding:
@@ -88,7 +89,7 @@ def _likeliest(findings: list[_Finding]) -> list[_Finding]:
 def _follows_from_another(finding: _Finding, findings: list[_Finding]) -> bool:
     node, error = finding.node, finding.error
     if error["type"] == "too_short":
-        return len(node.items) >= error["ctx"]["min_length"]
+        return len(node.items) >= int(error["ctx"]["min_length"])
     if error["type"] == "missing":
         mistyped = (
             f.keys[-1] for f in findings if f.parent is node and f.error["type"] == "extra_forbidden" and f.keys

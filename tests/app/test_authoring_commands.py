@@ -3,6 +3,7 @@ import json
 import pytest
 from matplotlib.image import imread
 
+from earmark.session.protocol_check import check_protocol
 from support.authoring import one_task, table_protocol, write
 from support.bids import read_tsv
 from support.cli import earmark, earmark_json
@@ -48,6 +49,7 @@ def test_bad_input_exits_2_and_writes_nothing(tmp_path, arguments, said):
 
 def test_check_gives_duration_counts_levels_and_pictures(tmp_path):
     path = table_protocol(tmp_path, TABLE, "repeats: 4\nlevel_dba: 70\norder: as-written")
+    write(path, "keys: {go_on: spcae}\n" + path.read_text())
     result = earmark_json("check", path, "--picture", tmp_path / "trial.png")
     [task] = result["tasks"]
     assert (task["conditions"], task["targets"], task["practice"]) == ({"easy": 8, "hard": 4}, {"a": 4, "b": 8}, 1)
@@ -55,25 +57,41 @@ def test_check_gives_duration_counts_levels_and_pictures(tmp_path):
     assert result["seconds"] == pytest.approx(13 * (1 + 2 + 2 + 0.5) + 1 + 3 * 5)
     assert result["loudest_dba"] == pytest.approx(70, abs=0.5)
     assert any("always answering '1'" in warning for warning in result["warnings"])
+    assert any("'spcae' is not the name of a usual key" in warning for warning in result["warnings"])
     first, second = (line.split("|")[1] for line in task["picture"].splitlines() if line.startswith("sound:"))
     assert first.rindex("#") <= second.index("#")
     assert imread(tmp_path / "trial.png").std() > 0.05
     assert "Balance: targets have 4 to 8 trials each; the same one at most 2 in a row" in earmark("check", path).stdout
 
 
-def test_check_reports_the_protocols_and_the_rigs_problems_together(tmp_path):
-    rig = write(tmp_path / "rig.yaml", "name: a\nline_frequncy: 50")
-    done = earmark("check", one_task(tmp_path, "rest", "duration: 5\nfixaton: no"), "--rig", rig, "--json", status=2)
-    result = json.loads(done.stdout)
-    assert not result["ok"] and len(result["problems"]) == 3
-    assert all(said in done.stderr for said in ("protocol.yaml, line 6", "protocol.yaml, line 7", "rig.yaml, line 2"))
-
-
-def test_check_refuses_loud_sounds_and_colliding_triggers_together(tmp_path):
-    settings = "tones: 40\ntone_duration: 10 ms\nramp: 1 ms\nonset_interval: 12 ms\nlevel_dba: 88"
+def test_check_reports_every_kind_of_problem_at_once(tmp_path):
+    protocol = write(
+        tmp_path / "protocol.yaml",
+        """
+        name: a
+        titel: a
+        ceiling_dba: 70
+        tasks:
+          - {label: typed, paradigm: rest, settings: {duration: 5}}
+          - {label: impossible, paradigm: oddball, settings: {deviant_share: 0.9}}
+          - label: loud
+            paradigm: oddball
+            settings: {tones: 40, tone_duration: 10 ms, ramp: 1 ms, onset_interval: 12 ms, level_dba: 75}
+        """,
+    )
     rig = write(tmp_path / "rig.yaml", "name: a\ntriggers: {adapter: serial, port: COM3}")
-    said = earmark("check", one_task(tmp_path, "oddball", settings), "--rig", rig, status=2).stderr
-    assert "ceiling" in said and "would collide" in said
+    done = earmark("check", protocol, "--rig", rig, "--json", status=2)
+    result = json.loads(done.stdout)
+    expected = ("line 2: unknown key", "line 5: duration", "line 6: task impossible", "ceiling", "would collide")
+    assert not result["ok"]
+    for problem, said in zip(result["problems"], expected, strict=True):
+        assert said in problem["cause"] and said in done.stderr
+
+
+def test_check_reports_a_broken_rig_and_a_broken_protocol_together(tmp_path):
+    rig = write(tmp_path / "rig.yaml", "name: a\nline_frequncy: 50")
+    first, second = check_protocol(str(one_task(tmp_path, "rest", "a: b: c")), str(rig), subject="01").problems
+    assert "rig.yaml, line 2" in first.cause and "protocol.yaml, line 6" in second.cause
 
 
 def test_schema_prints_or_writes_json(tmp_path):

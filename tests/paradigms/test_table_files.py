@@ -47,6 +47,10 @@ SAVED = {
     "headers": "\n".join([" Condition ,CUE,Sound,Azimuth 1,Level (dBA),Code,RATIO,,", *ROWS]).encode(),
     "spaces": CLEAN.replace(",5", " , 5").replace(',"', ', "').encode(),
     "row numbers": "\n".join([f",{HEADER}", *(f"{n},{row}" for n, row in enumerate(ROWS))]).encode(),
+    "typeset": CLEAN.replace("-22.5", "−２２.５０")
+    .replace("puis c", "puis\xa0c")
+    .replace("right", "Right ear")
+    .encode(),
     "joined": "\n".join([HEADER, ROWS[0], HEADER, ROWS[1]]).encode(),
 }
 
@@ -137,12 +141,14 @@ def test_every_wrong_cell_is_reported_with_its_line(tmp_path):
         (b"sound,level\n500 Hz,60,5", "line 2: '5' stands in a column that has no name"),
         (b"sound\tlevel\n500 Hz\t1,250", "decimals or thousands"),
         (b'sound,cue\n500 Hz,"open\n500 Hz,b', "line 2: a quotation mark"),
+        ("sound,stream\n500 Hz,Zoé".encode(), "plain letters"),
+        (b"sound,cue\n500 Hz,\x1b[1mleft", "control character"),
         (b"sound,level2\n500 Hz,60", "level2 but no sound2"),
         (b"sound\n" + b"500 Hz\n" * 11_000, "limit of 10,000 rows"),
         (b"PK\x03\x04 cut short", "cannot be read as a workbook"),
         (b"\xd0\xcf\x11\xe0 old", "Save it as .xlsx"),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_an_ambiguous_or_broken_table_is_refused_with_the_cause(tmp_path, data, said):
     (tmp_path / "t.csv").write_bytes(data)

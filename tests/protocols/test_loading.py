@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from earmark.hardware.home import home_folder
@@ -103,12 +105,26 @@ def test_every_problem_comes_at_once_with_file_line_and_suggestion(tmp_path):
         ("title: a\x07", 2, "control character"),
         ("---\ntitle: a", 3, "second YAML document"),
         ("format_version: 2\nnew_key: 1", 2, "newer Earmark"),
+        ("keys: {go_on: Esc}", 2, "Escape stops the session"),
+        ("keys: {go_on: []}", 2, "go_on has no key"),
         ("format_version: one", 2, "not a version"),
     ],
 )
 def test_a_slip_is_named_with_its_line(tmp_path, text, line, said):
     [problem] = problems_of(write(tmp_path / "p.yaml", f"name: a\n{text}\n{REST}"))
     assert f"line {line}: " in problem and said in problem
+
+
+def test_keys_get_the_names_that_the_window_reports(tmp_path):
+    path = write(tmp_path / "p.yaml", f"name: a\nkeys: {{go_on: [Space Bar, F], submit: Enter}}\n{REST}")
+    assert dict(load_protocol(path).keys) == {"go_on": ("space", "f"), "submit": ("return",), "erase": ("backspace",)}
+
+
+def test_a_rigs_unknown_devices_are_named_with_their_lines(tmp_path):
+    text = "name: a\neeg:\n  adapter: lls\n  profile: dsi-42\ntriggers: {adapter: cerial}"
+    problems = problems_of(write(tmp_path / "rig.yaml", text), load_rig)
+    for problem, said in zip(problems, ("line 3: .*lsl", "line 4: .*dsi-24", "line 5: .*serial"), strict=True):
+        assert re.search(said, problem)
 
 
 def test_yaml_never_runs_code(tmp_path):
@@ -129,11 +145,14 @@ def alias_bomb():
         ("a: " + "[" * 5000 + "]" * 5000, "limit of 30 levels"),
         ("a0: &a0 [x]\n" + "".join(f"a{n}: &a{n} [*a{n - 1}]\n" for n in range(1, 99)), "limit of 30 levels"),
         ("#" * 500_001, "limit of 0.5 MB"),
+        ('a: "' + "\\" * 400_000, "Close the quotes"),
+        ("a" + "\t" * 400_000 + "b", "line 1"),
+        ('name: "\\U99999999"', "not valid YAML"),
         ("# nothing\n", "is empty"),
         ("- a\n- b", "holds no settings"),
         ("name: a\naudio: {device: x}", "looks like a rig"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_a_file_that_cannot_be_a_protocol_is_refused(tmp_path, text, said):
     assert said in problems_of(write(tmp_path / "p.yaml", text))[0]

@@ -6,7 +6,14 @@ import pytest
 from earmark.plan import InputError, Settings
 from earmark.stimuli.user_files import FileContext, UserFile, find_file, plain_number, read_user_text
 
-TEXT = "cue: Écoutez – 5 µs\nlevel: 60\n"
+TEXT = "cue: «\xa0Écoutez la note créée…\xa0» „Grüß“ – 5 µs\nlevel: 60\n"
+OTHER_SCRIPTS = [
+    ("Слушайте", "cp1251"),
+    ("请听左边", "gbk"),
+    ("クリック", "shift_jis"),
+    ("słuchaj", "cp1250"),
+    ("répétez", "mac_roman"),
+]
 
 
 class NamesAFile(Settings):
@@ -29,8 +36,20 @@ def test_text_is_the_same_however_it_was_saved(tmp_path, data):
     assert read_user_text(tmp_path / "file") == TEXT
 
 
-@pytest.mark.parametrize(("data", "said"), [(bytes(100), "not a text file"), (b"x" * 1001, "limit")])
-def test_binary_and_huge_files_are_refused(tmp_path, data, said):
+@pytest.mark.parametrize(
+    ("data", "said"),
+    [
+        (bytes(100), "not a text file"),
+        (b"x" * 1001, "limit"),
+        (b"sound,cue\n500 Hz,left\0\n", "line 2: there is a NUL"),
+        ("a: près\n".encode() + "b: près\n".encode("cp1252"), "line 2: a character here is not in UTF-8"),
+        *(
+            (f"a: 1\nb: {text}".encode(encoding), "line 2: .* neither UTF-8 nor Windows-1252")
+            for text, encoding in OTHER_SCRIPTS
+        ),
+    ],
+)
+def test_what_cannot_be_read_for_sure_is_refused(tmp_path, data, said):
     (tmp_path / "file").write_bytes(data)
     with pytest.raises(InputError, match=said):
         read_user_text(tmp_path / "file", max_bytes=1000)
