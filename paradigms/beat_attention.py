@@ -24,9 +24,10 @@ from ..plan import (
 )
 from ..stimuli import BeatShape, Ear, Level, Noise, OneEar, Ramped, SoundFontFile
 from .base import Context, Paradigm
+from .key_names import KeyName
 from .kit.counting import Counting, CountingText
 from .kit.excerpts import AmTone, Excerpt, Pulsed
-from .kit.fields import Blocks, Count, Key, LevelDba, Named, Pause, Share, SoundLength, TargetText, distinct_names
+from .kit.fields import Blocks, Count, LevelDba, Named, Pause, Share, SoundLength, TargetText, require_distinct
 from .kit.trials import opened_by
 
 _SIDES: tuple[Ear, Ear] = ("left", "right")
@@ -35,10 +36,9 @@ _NOISE = "noise"
 
 class BeatText(CountingText):
     instructions: str = (
-        "You will hear music or a pulsing tone on the left, on the right, or on both sides.\n"
+        "You will hear music or a pulsing tone on the left, on the right, or on both sides. "
         "An arrow tells you which side to follow. Count its beats in silence.\n\n"
-        "Look at the cross. You may blink, but do not tap or move with the beat.\n"
-        "When there is only noise, just listen."
+        "Look at the cross. You may blink, but do not tap or move with the beat. When there is only noise, just listen."
     )
     left: str = "Follow the left side."
     right: str = "Follow the right side."
@@ -80,13 +80,13 @@ class BeatSettings(Counting):
     level_dba: LevelDba = 60
     """Of each side, averaged over the sound."""
     soundfont: SoundFontFile | None = None
-    ease_keys: tuple[Key, ...] | None = None
+    ease_keys: tuple[KeyName, ...] | None = None
     """Keys or button-box codes, one for each point of the scale. The digits, if left out."""
     text: BeatText = BeatText()
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
-        distinct_names([*self.excerpts, *self.tones, Named(name=_NOISE)])
+        require_distinct([*(one.name for one in self.excerpts), *(one.name for one in self.tones), _NOISE])
         if max(len(self.excerpts), len(self.tones)) < 2:
             raise ValueError("there is nothing to pair. Give two or more excerpts, or two or more tones")
         points = len(self.text.ease_labels)

@@ -25,12 +25,12 @@ class ClosedLoop(Settings):
 
 class TrackingText(Settings):
     instructions: str = (
-        "You will hear one instrument alone, then the same piece as a duet, twice.\n"
+        "You will hear one instrument alone, then the same piece twice as a duet. "
         "In the duet, follow the instrument that you have just heard alone. Keep still, with your eyes closed.\n\n"
-        "A rising chime asks whether you are ready: press the space bar, or tell the operator.\n"
+        "A rising chime asks whether you are ready: press the space bar, or tell the operator. "
         "A falling chime means that you can open your eyes."
     )
-    balance: str = "The same music will play on the left, on the right, then on both sides."
+    balance: str = "The same music will play left, right, then on both sides."
     balance_again: str = "Were both sides equally loud? If not, tell the operator."
     sample: TargetText = "This is the {target}."
     start: str = "The experiment starts now. Please close your eyes."
@@ -50,7 +50,9 @@ class TrackingSettings(Settings):
     chorales: Annotated[tuple[Piece, ...], Field(min_length=1, max_length=100), DISTINCT_NAMES]
     """The pieces, each with a part for every instrument."""
     sample: Piece | None = None
-    """Another piece, for the left/right balance and a sample of each instrument. Left out, both are skipped."""
+    """Another piece, for familiarisation."""
+    familiarisation: bool = True
+    """Open with the left/right balance, and a sample of each instrument."""
     order: Literal["published", "interleaved"] = "published"
     """`published` has one block for each target. `interleaved` changes the target within each chorale."""
     duets: Annotated[PositiveCount, Field(le=100)] = 2
@@ -73,6 +75,8 @@ class TrackingSettings(Settings):
 
     @model_validator(mode="after")
     def _parts_match(self) -> Self:
+        if self.familiarisation and not self.sample:
+            raise ValueError("familiarisation needs a sample. Give one, or set familiarisation to false")
         wanted = [instrument.name for instrument in self.instruments]
         for piece in filter(None, (*self.chorales, self.sample)):
             if set(piece.parts) != set(wanted):
@@ -91,7 +95,7 @@ def build(settings: TrackingSettings, context: Context) -> list[Block]:
     ]
     if settings.chimes:
         blocks = [closed_by(chime(FINISHED, settings.level_dba, context), trials) for trials in blocks]
-    if settings.sample:
+    if settings.familiarisation and settings.sample:
         blocks[0] = [
             *_familiarisation(settings.sample, settings, context),
             *opened_by(Confirm(settings.text.start), blocks[0]),

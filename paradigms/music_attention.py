@@ -1,9 +1,9 @@
 """Attend to one voice of a short piece; hear it twice; say whether it changed (An et al.)."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ..plan import (
     PRACTICE,
@@ -25,13 +25,13 @@ from ..plan import (
 )
 from ..stimuli import SofaFile, SoundFontFile
 from .base import Context, Paradigm
+from .key_names import KeyName
 from .kit.ensemble import STANDARD, Ensemble, PlacedVoice
 from .kit.fields import (
     DISTINCT_NAMES,
     Blocks,
     Count,
     FeedbackText,
-    Key,
     LevelDba,
     Pause,
     PositiveCount,
@@ -48,10 +48,10 @@ class Voice(PlacedVoice):
 
 class AttentionText(Settings):
     instructions: str = (
-        "You will hear three instruments at once: on the left, in the centre and on the right.\n"
+        "You will hear three instruments at once: on the left, in the centre and on the right. "
         "An arrow tells you which one to follow.\n\n"
-        "The music plays twice. Was the melody of your instrument the same both times?\n"
-        "The other instruments may change too: ignore them."
+        "The music plays twice. Did your instrument play the same melody both times? "
+        "The others may change too: ignore them."
     )
     introduction: TargetText = "This is the {target}."
     changed: TargetText = "This is the {target} with a changed bar."
@@ -68,8 +68,8 @@ class AttentionText(Settings):
 
 
 class AnswerKeys(Settings):
-    same: Key | None = None
-    different: Key | None = None
+    same: KeyName | None = None
+    different: KeyName | None = None
 
 
 class AttentionSettings(Settings):
@@ -97,6 +97,13 @@ class AttentionSettings(Settings):
     keys: AnswerKeys = AnswerKeys()
     """Keys or button-box codes that answer as a click does."""
     text: AttentionText = AttentionText()
+
+    @model_validator(mode="after")
+    def _cues_differ(self) -> Self:
+        arrows = [voice.arrow for voice in self.voices if voice.trials]
+        if len(set(arrows)) < len(arrows):
+            raise ValueError("two targets would get the same arrow. Put at most one on each side and one at 0 degrees")
+        return self
 
 
 def build(settings: AttentionSettings, context: Context) -> list[Block]:
@@ -161,9 +168,9 @@ def _any_version(voice: Voice, settings: AttentionSettings, context: Context) ->
 
 
 def _familiarisation(ensemble: Ensemble, settings: AttentionSettings, context: Context) -> list[Trial]:
-    text = settings.text
+    text, targets = settings.text, [voice for voice in settings.voices if voice.trials]
     trials = []
-    for voice in settings.voices:
+    for voice in targets:
         steps: list[Step] = []
         for version in range(len(voice.oddballs) + 1):
             view = View(voice.fill(text.changed if version else text.introduction), voice.arrow)
@@ -171,7 +178,7 @@ def _familiarisation(ensemble: Ensemble, settings: AttentionSettings, context: C
         trials.append(Trial(tuple(steps), PRACTICE, voice.name))
     practice = [
         replace(_trial(voice, context.rng.choice((STANDARD, 1)), ensemble, settings, context), condition=PRACTICE)
-        for voice in settings.voices
+        for voice in targets
     ]
     return trials + opened_by(Confirm(text.practice), practice)
 

@@ -1,7 +1,7 @@
 """Three instruments each repeat a pattern; count the deviant patterns of one of them (Treder et al.)."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import cycle
 from typing import Annotated, Self
@@ -23,10 +23,9 @@ DeviantCount = Annotated[int, Field(ge=0, le=15)]
 
 class MusicOddballText(CountingText):
     instructions: str = (
-        "Each instrument repeats a short pattern, and now and then varies it.\n"
-        "You will be told which instrument to follow, and hear its usual and its varied pattern.\n\n"
-        "Then look at the cross, and count how often that instrument varies its pattern.\n"
-        "Sit still, and do not tap along."
+        "Each instrument repeats a short pattern, and now and then varies it. "
+        "You will be told which instrument to follow, and hear its usual pattern, then its varied one.\n\n"
+        "Look at the cross, and count how often that instrument varies its pattern. Sit still, and do not tap along."
     )
     cue: TargetText = "Follow the {target}"
     question: TargetText = "How many varied patterns did you count in the {target}?"
@@ -62,7 +61,7 @@ class MusicOddballSettings(Counting):
     """Open with a short clip of each instrument alone, and check the counts."""
     practice_patterns: Annotated[int, Field(ge=4, le=100)] = 7
     """The length of such a clip."""
-    practice_correct: Share = 0.8
+    practice_correct: Annotated[Share, Field(gt=0)] = 0.8
     """Familiarisation is repeated until this share of its counts is right."""
     practice_rounds: Annotated[int, Field(ge=1, le=20)] = 3
     """The most rounds of familiarisation."""
@@ -112,7 +111,7 @@ def _block(decks: list[Iterator[Trial]], settings: MusicOddballSettings, context
 def _deck(
     band: Band,
     cued: Instrument,
-    clips: list[Deviants],
+    clips: Sequence[Deviants],
     condition: str,
     settings: MusicOddballSettings,
     context: Context,

@@ -15,10 +15,10 @@ TONES = Named(name="tones")
 
 class OddballText(CountingText):
     instructions: str = (
-        "You will hear one sound again and again.\nNow and then a different one takes its place.\n\n"
-        "Look at the cross, and count the different sounds in silence."
+        "You will hear one sound again and again.\nNow and then a rare one takes its place.\n\n"
+        "Look at the cross, and count the rare sounds in silence."
     )
-    question: TargetText = "How many different sounds did you count?"
+    question: TargetText = "How many times did you hear the rare sound?"
     take_a_break: str = "Take a short break."
 
 

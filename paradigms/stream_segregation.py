@@ -41,10 +41,9 @@ class ToneStream(Named):
 
 class StreamText(CountingText):
     instructions: str = (
-        "You will hear three streams of piano tones at once: low, middle and high.\n"
+        "You will hear three streams of piano tones at once: low, middle and high. "
         "Each repeats one tone, and now and then plays a higher one instead.\n\n"
-        "Follow only the stream that is named, and count its higher tones in silence.\n"
-        "Sit still and look at the cross."
+        "Follow only the stream that is named, and count its higher tones in silence. Sit still and look at the cross."
     )
     cue: TargetText = "Follow the {target} stream."
     ready: TargetText = "Count the higher tones in the {target} stream."

@@ -12,7 +12,7 @@ from ...plan import InputError, Play, Seconds, Settings, Sound, SoundEvent, Sour
 from ...stimuli import Arrangement, Level, Pan, Score, SoundFontFile
 from ..base import Context
 from .fields import DISTINCT_NAMES, Name, Named
-from .material import Material, Phrase, Variant, first_onset_s, phrase_of, source_of
+from .material import Material, Phrase, Variant, first_onset_s, phrase_of, source_of, written_length_of
 
 _SHORTEST_PATTERN_S = 0.1
 
@@ -112,9 +112,10 @@ def _patterns(
     written = phrase_of(instrument.standard)
     standard = style.played(written, instrument.name)
     deviant = style.played(instrument.deviant.of(written, owner), instrument.name)
+    reference = written_length_of(standard, soundfont)
 
     def levelled(phrase: Phrase) -> Source:
-        return Level(source_of(phrase, soundfont), level_dba + instrument.gain_db, like=source_of(standard, soundfont))
+        return Level(source_of(phrase, soundfont), level_dba + instrument.gain_db, like=reference)
 
     return (
         _Pattern("standard", levelled(standard), first_onset_s(standard, 0, standard.seconds) or 0.0),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated
 
 from pydantic import Field
@@ -11,7 +12,7 @@ from ...plan.steps import Symbol
 from ...stimuli import Level, SofaFile, SoundFontFile, Spatial
 from ..base import Context
 from .fields import Named
-from .material import Material, Phrase, Variant, common_length, first_onset_s, phrase_of, source_of
+from .material import Material, Phrase, Variant, common_length, first_onset_s, phrase_of, source_of, written_length_of
 
 STANDARD = 0
 """The version of a voice that is not an oddball. Its oddballs are the versions from 1."""
@@ -82,11 +83,10 @@ class Ensemble:
         return versions
 
     def _version(self, voice: PlacedVoice, phrase: Phrase, differs_s: float | None) -> _Version:
-        def placed(what: Phrase) -> Spatial:
-            return Spatial(source_of(what, self._soundfont), voice.azimuth_deg, sofa=self._sofa)
-
+        placed = partial(Spatial, azimuth_deg=voice.azimuth_deg, sofa=self._sofa)
         # An oddball keeps its standard's gain, or all its other bars would change too.
-        source = Level(placed(phrase), self._level_dba, like=placed(phrase_of(voice.standard)))
+        reference = placed(written_length_of(phrase_of(voice.standard), self._soundfont))
+        source = Level(placed(source_of(phrase, self._soundfont)), self._level_dba, like=reference)
         bar_s = self._seconds / self._bars
         altered_bar = None if differs_s is None else int(differs_s / bar_s + 1e-6) + 1
         events = []

@@ -26,6 +26,7 @@ from .fields import Name
 from .material import SAME_LENGTH_S
 
 _SWAY_BEATS = (7, 16, 37)  # a bar or two, a phrase and a section; they never line up
+_LONGEST_BEAT_S = 3.0
 _MAX_NOTES = 200_000
 
 
@@ -87,8 +88,15 @@ class Excerpt(Settings):
                 f"{audio.file.name} gives {audio.seconds:g} s for the excerpt {self.name}, which needs {seconds:g} s.",
                 "Start earlier in the file, choose a longer one, or shorten `duration`.",
             )
-        source = AudioClip(audio.file, audio.start, min(seconds, audio.seconds), audio.channel)
-        return source, tuple(beat_s - audio.start for beat_s in beats.times_s)
+        beats_s = tuple(beat_s - audio.start for beat_s in beats.times_s)
+        # Outside the beats the modulation pulses on, and would be counted where no beat is marked.
+        if max(beats_s[0], seconds - beats_s[-1]) > _LONGEST_BEAT_S:
+            raise InputError(
+                f"{beats.file.name} has beats from {beats_s[0]:g} to {beats_s[-1]:g} s of the excerpt {self.name}, "
+                f"which lasts {seconds:g} s.",
+                "Mark beats throughout the excerpt, timed from the start of the audio file.",
+            )
+        return AudioClip(audio.file, audio.start, min(seconds, audio.seconds), audio.channel), beats_s
 
     def _performance(self, seconds: float) -> Score:
         parts = [part.score if self.bpm is None else part.score.at_tempo(self.bpm) for part in self.parts]

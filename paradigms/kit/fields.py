@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from typing import Annotated, Protocol, TypeVar
+from collections.abc import Iterable
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, StringConstraints
 
@@ -17,7 +17,6 @@ LevelDba = Annotated[float, Field(ge=0, le=120)]
 Pause = Annotated[Seconds, Field(le=4 * 3600)]
 SoundLength = Annotated[PositiveSeconds, Field(ge=0.005, le=3600)]
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$", max_length=40)]
-Key = Annotated[str, StringConstraints(strip_whitespace=True, to_lower=True, min_length=1)]
 
 
 def may_hold(*names: str) -> AfterValidator:
@@ -49,20 +48,16 @@ class Named(Settings):
         return text.replace("{target}", self.label or self.name)
 
 
-class _HasName(Protocol):
-    @property
-    def name(self) -> str: ...
-
-
-_Items = TypeVar("_Items", bound=Sequence[_HasName])
-
-
-def distinct_names(items: _Items) -> _Items:
+def require_distinct(names: Iterable[str]) -> None:
     # Names become file names, where letter case may not count.
-    for name, count in Counter(item.name.lower() for item in items).items():
+    for name, count in Counter(name.lower() for name in names).items():
         if count > 1:
             raise ValueError(f"the name '{name}' is used {count} times. Give each its own name")
+
+
+def _distinctly_named(items: tuple[Any, ...]) -> tuple[Any, ...]:
+    require_distinct(item.name for item in items)
     return items
 
 
-DISTINCT_NAMES = AfterValidator(distinct_names)
+DISTINCT_NAMES = AfterValidator(_distinctly_named)

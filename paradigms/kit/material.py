@@ -7,7 +7,7 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from ...plan import InputError, Seconds, Settings, Source
-from ...stimuli import AudioFile, Music, Score, SoundFontFile, Synth, parse_notes
+from ...stimuli import AudioFile, Music, Ramped, Score, SoundFontFile, Synth, parse_notes
 from ...stimuli.music.reading import MIDI_SUFFIXES, MUSICXML_SUFFIXES
 
 _ANY_FILE = re.compile(r"\.[A-Za-z]\w*\s*$")
@@ -42,6 +42,11 @@ def phrase_of(material: Material) -> Phrase:
 
 def source_of(phrase: Phrase, soundfont: SoundFontFile | None) -> Source:
     return Synth(phrase, soundfont) if isinstance(phrase, Score) else phrase.source
+
+
+def written_length_of(phrase: Phrase, soundfont: SoundFontFile | None) -> Source:
+    """Without the ring after its end, which would lower a level that is averaged over it."""
+    return Ramped(source_of(phrase, soundfont), 0, phrase.seconds)
 
 
 def common_length(phrases: Mapping[str, Phrase]) -> float:
@@ -82,7 +87,9 @@ class Variant(Settings):
     """Where the `deviant` event goes. Audio needs it; in a score it is the first note that differs."""
 
     @model_validator(mode="after")
-    def _one_replacement(self) -> Self:
+    def _agree(self) -> Self:
+        if self.only is not None and not self.transpose:
+            raise ValueError("only says which notes to transpose. Give transpose too, or leave it out")
         if self.notes is not None and self.music is not None:
             raise ValueError("a deviant has both notes and music. Keep one")
         return self

@@ -56,17 +56,17 @@ tasks:
             - instrument: flute
               beats_per_bar: 3
               notes: >-
-                E5:1@92 G5:1/2 F5 E5:1 | D5:3/2 E5:1/2 D5:1 | C5 E5:1/2 D5 C5:1 | B4:2 G4:1 |
+                E5:1@72 G5:1/2 F5 E5:1 | D5:3/2 E5:1/2 D5:1 | C5 E5:1/2 D5 C5:1 | B4:2 G4:1 |
                 A4 C5:1/2 D5 F5:1 | E5 G5 E5 | F5:1/2 E5 D5:1 F5 | D5:2 r:1 |
-                E5:1@98 G5:1/2 F5 E5:1 | D5 G5 B5 | C6:3/2 B5:1/2 A5:1 | A5 G5:1/2 F5 A5:1 |
-                G5@92 E5 C5 | D5 F5 B4 | C5 E5 G5 | C5:2 r:1
+                E5:1@78 G5:1/2 F5 E5:1 | D5 G5 B5 | C6:3/2 B5:1/2 A5:1 | A5 G5:1/2 F5 A5:1 |
+                G5@72 E5 C5 | D5 F5 B4 | C5 E5 G5 | C5:2 r:1
             - instrument: piano
               beats_per_bar: 3
               notes: >-
-                C3:1@88 G3+E4@72 G3+E4 | B2@88 G3+D4@72 G3+D4 | A2@88 A3+E4@72 A3+E4 | E3@88 G3+E4@72 G3+E4 |
-                F3@88 A3+F4@72 A3+F4 | C3@88 G3+E4@72 G3+E4 | D3@88 A3+F4@72 A3+F4 | G2@88 G3+B3@72 B3+F4 |
-                C3@88 G3+E4@72 G3+E4 | B2@88 G3+D4@72 G3+D4 | A2@88 A3+E4@72 C4+E4 | F2@88 A3+C4@72 A3+D4 |
-                G2@88 G3+E4@72 G3+E4 | G2@88 B3+F4@72 G3+F4 | C3@88 G3+E4@72 G3+E4 | C3@88 G3+E4@72 G3+E4
+                C3:1@98 G3+E4@84 G3+E4 | B2@98 G3+D4@84 G3+D4 | A2@98 A3+E4@84 A3+E4 | E3@98 G3+E4@84 G3+E4 |
+                F3@98 A3+F4@84 A3+F4 | C3@98 G3+E4@84 G3+E4 | D3@98 A3+F4@84 A3+F4 | G2@98 G3+B3@84 B3+F4 |
+                C3@98 G3+E4@84 G3+E4 | B2@98 G3+D4@84 G3+D4 | A2@98 A3+E4@84 C4+E4 | F2@98 A3+C4@84 A3+D4 |
+                G2@98 G3+E4@84 G3+E4 | G2@98 B3+F4@84 G3+F4 | C3@98 G3+E4@84 G3+E4 | C3@98 G3+E4@84 G3+E4
         - name: pop # over C, F, Am and G
           bpm: 176
           tempo_variation: 0.02
@@ -85,17 +85,17 @@ tasks:
                 G3+B3+D4 G3+B3+D4 G3+B3+D4 G3+B3+D4 | G3+B3+D4 G3+B3+D4 G3+B3+D4 G3+B3+D4
             - instrument: electric bass (finger)
               notes: >-
-                C2:1@84 C2 G2 G2 | C3 G2 C2 E2 | F2 F2 C3 C3 | F2 C2 F2 G2 |
+                C2:1@76 C2 G2 G2 | C3 G2 C2 E2 | F2 F2 C3 C3 | F2 C2 F2 G2 |
                 A2 A2 E2 E2 | A2 E2 A2 A2 | G2 G2 D2 D2 | G2 G2 A2 B2
             - instrument: drums
-              notes: kick+hihat:1@76 snare+hihat kick+hihat snare+hihat
+              notes: kick+hihat:1@88 snare+hihat kick+hihat snare+hihat
         - name: newage # over Fmaj7, Em7, Dm7 and Am
           bpm: 60
           tempo_variation: 0.05
           parts:
             - instrument: piano
               notes: >-
-                A5:1@88 C6 E6 C6 | B5 G5 E5 G5 | A5 F5 D5 F5 | E5 C5 B4 C5 |
+                A5:1@108 C6 E6 C6 | B5 G5 E5 G5 | A5 F5 D5 F5 | E5 C5 B4 C5 |
                 A4 C5 E5 A5 | G5 B5 D6 B5 | C6 A5 F5 D5 | E5 B5 A5 E5
             - instrument: orchestral harp
               notes: >-
@@ -111,7 +111,7 @@ tasks:
               notes: kick:1/2@118 openhat@56 kick+clap@104 openhat@56 kick@118 openhat@56 kick+clap@104 hihat:1/4@64 hihat
             - instrument: synth bass 2
               notes: >-
-                A1:1/2@86 A2 A1 A2 A1 A2 A1 A2 | A1 A2 A1 A2 A1 A2 G1 G2 |
+                A1:1/2@76 A2 A1 A2 A1 A2 A1 A2 | A1 A2 A1 A2 A1 A2 G1 G2 |
                 F1 F2 F1 F2 F1 F2 F1 F2 | G1 G2 G1 G2 G1 G2 B1 B2
             - instrument: lead 2 (sawtooth)
               notes: >-

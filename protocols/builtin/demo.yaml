@@ -32,8 +32,9 @@ tasks:
       feedback: true
       feedback_duration: 1.5 s
       text:
-        instructions: |-
+        instructions: >-
           You will hear two streams of piano tones at once: low and high.
           Each repeats one tone, and now and then plays a higher one instead.
+
 
           Follow only the stream that is named, and count its higher tones.

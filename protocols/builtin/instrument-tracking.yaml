@@ -28,6 +28,7 @@ tasks:
       order: published
       duets: 2 # after each solo
       noise_duration: 30 s
+      familiarisation: true # the left/right balance, and a sample of each instrument
       chimes: true # prompts that can be heard with closed eyes
       level_dba: 62 # of each instrument
       noise_level_dba: 55
@@ -57,7 +58,7 @@ tasks:
             clarinet: {chorale: bwv385, voice: alto, instrument: clarinet, bpm: 88}
             saxophone: {chorale: bwv385, voice: tenor, instrument: tenor sax, bpm: 88}
 
-      sample: # for the left/right balance, and to meet each instrument
+      sample: # for familiarisation
         name: bwv255
         parts:
           clarinet: {chorale: bwv255, voice: alto, instrument: clarinet, bpm: 80, duration: 6 s}
