@@ -2,7 +2,6 @@
 
 import hashlib
 import sys
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any
 
 from ..paradigms.base import Paradigm
 from ..plan import InputError, Settings
+from ..stimuli.foreign_code import blaming
 from ..stimuli.user_files import read_user_text
 
 
@@ -42,31 +42,5 @@ def as_paradigm(offered: object, origin: str) -> Paradigm[Any]:
 @contextmanager
 def guarded(what: str) -> Iterator[None]:
     """Report a crash in other people's code by its line, and keep what it prints out of a command's result."""
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    except InputError:
-        raise
-    except (Exception, SystemExit) as error:
-        raise InputError(f"{what} failed{_where(error)} with {_said(error)}.", "Mend its code.") from error
-
-
-def _said(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error.msg if isinstance(error, SyntaxError) else error}"
-
-
-def _where(error: BaseException) -> str:
-    if isinstance(error, SyntaxError):
-        return f" in {error.filename}, line {error.lineno},"
-    calls = traceback.walk_tb(error.__traceback__)
-    foreign = [
-        call
-        for call in calls
-        if not call[0].f_globals.get("__name__", "").startswith(("earmark.", "contextlib", "pydantic"))
-    ]
-    if not foreign:
-        return ""
-    # The deepest call in the first foreign file is the author's own line; deeper ones are their libraries'.
-    file = foreign[0][0].f_code.co_filename
-    line = [line for frame, line in foreign if frame.f_code.co_filename == file][-1]
-    return f" in {file}, line {line},"
+    with redirect_stdout(sys.stderr), blaming(what):
+        yield

@@ -9,12 +9,14 @@ from .headers import SOUND_COLUMNS, TRIAL_COLUMNS, known_column
 from .rows import recorded_name
 from .settings import TableFile, TableSettings
 
+_FAINT_DBA = 20
+_ALMOST_AHEAD_DEG = 2
 _PSYCHOPY_COLUMNS = {"volume": "level", "vol": "level", "answer": "expected", "pan": "place", "ear": "place"}
 
 
 def doubts(settings: TableSettings) -> list[str]:
     table = settings.table
-    found = [*_about_columns(table), *_about_rows(table), *_about_spelling(table, settings)]
+    found = [*_about_columns(table), *_about_rows(table), *_about_units(table), *_about_spelling(table, settings)]
     return [f"{table.file.name}: {doubt}" for doubt in found]
 
 
@@ -46,6 +48,16 @@ def _about_rows(table: TableFile) -> Iterator[str]:
     for doubt, numbers in lines.items():
         if numbers:
             yield f"line {numbers[0]} {doubt}{f' (so do {len(numbers) - 1} more)' if numbers[1:] else ''}."
+
+
+def _about_units(table: TableFile) -> Iterator[str]:
+    parts = [(row.line, part) for row in table.rows for part in row.parts]
+    if faint := [(line, p.level_dba) for line, p in parts if p.level_dba is not None and p.level_dba < _FAINT_DBA]:
+        line, level_dba = faint[0]
+        yield f"line {line} plays at {level_dba:g} dBA, which is hardly audible. A column `level` is read as dBA."
+    azimuths_deg = [abs(part.place) for _, part in parts if isinstance(part.place, float)]
+    if 0 < max(azimuths_deg, default=0) <= _ALMOST_AHEAD_DEG:
+        yield "every place is almost straight ahead. A number in `place` is read as degrees, so left is -90 and not -1."
 
 
 def _about_spelling(table: TableFile, settings: TableSettings) -> Iterator[str]:

@@ -141,6 +141,11 @@ def test_likely_slips_are_warned_of(tmp_path):
     assert "Did you mean 'level'?" in level and "line 3 has no expected" in answer and "'Easy' and 'easy'" in spelling
 
 
+def test_a_difficulty_level_or_a_pan_position_is_not_taken_in_silence(tmp_path):
+    level, place = plan_of(table_protocol(tmp_path, "sound,level,place\n500 Hz,3,-1")).tasks[0].warnings
+    assert "3 dBA" in level and "read as degrees" in place
+
+
 @pytest.mark.parametrize("subject", ["01", "02", "03"])
 def test_the_two_talker_example_is_balanced_and_its_answers_are_right(subject):
     for _, block in plan_of("two-talker", subject).blocks():
