@@ -37,7 +37,7 @@ class Playback(Protocol):
         """The first sample that the card has not taken yet and will not take at once."""
 
     def overwrite(self, start_sample: int, samples: Audio) -> None:
-        """Replace samples that are still to come, for live mixing."""
+        """Replace the first columns of samples that are still to come, for live mixing."""
 
     def stop(self) -> None:
         """Fall silent at once and free the buffer. Called once for every playback, finished or not."""

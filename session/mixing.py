@@ -153,9 +153,7 @@ class LiveMixer:
         stop = min(int(self._knots[3]) + 1, len(self._difference))
         if start < stop:
             tilt = 2 * np.interp(np.arange(start, stop), self._knots, self._weights).astype(np.float32) - 1
-            ahead = self._buffer[start:stop].copy()
-            ahead[:, :2] += tilt[:, None] * self._difference[start:stop]
-            playback.overwrite(start, ahead)
+            playback.overwrite(start, self._buffer[start:stop] + tilt[:, None] * self._difference[start:stop])
 
     def _record(
         self, playback: Playback, sample: int, weight: float, *, decisions: str, first_stamp: float | None = None

@@ -20,7 +20,7 @@ from .watch import Watch
 _FAULT_WORDS = {"underrun": "The sound card ran out of samples", "late_start": "The sound started late"}
 
 Steering = Callable[[Play, Audio], AbstractContextManager[Callable[[Playback], None]]]
-"""Given a play and its buffer, yields what to call on every tick while it sounds."""
+"""Given a play and its stereo samples, yields what to call on every tick while it sounds."""
 
 
 def no_steering(play: Play, buffer: Audio) -> AbstractContextManager[Callable[[Playback], None]]:
@@ -41,8 +41,9 @@ class Player:
         devices = self.watch.devices
         timeline = step.timeline()
         pulses = [self._pulse(event) for event, _ in timeline]
-        buffer = devices.triggers.embed(self._stereo(step), pulses)
-        with self.steering(step, buffer) as steer:
+        stereo = self._stereo(step)
+        with self.steering(step, stereo) as steer:
+            buffer = devices.triggers.embed(stereo, pulses)
             sounding = _Sounding(self, step, timeline, devices.speaker.play(buffer))
             devices.triggers.follow(sounding.playback, pulses)
 

@@ -18,7 +18,8 @@ _REJECT_UV = 150.0
 _RESPONSE = (TIMES_S >= 0.04) & (TIMES_S <= 0.3)
 _SPAN_S = 20.0
 _MAX_SPANS = 40  # bounds the time that a long session takes
-_SHUFFLES = 400
+_SHUFFLES = 1000
+_GROUPS = 60
 _ENOUGH_ONSETS = 500
 
 
@@ -34,7 +35,7 @@ class OnsetResponse:
 
     @property
     def found(self) -> bool:
-        return self.p < 0.05
+        return self.p < 0.01
 
     @property
     def missing(self) -> bool:
@@ -54,8 +55,10 @@ def onset_response(runs: Sequence[Run], good_channels: Sequence[str]) -> OnsetRe
     epochs = np.concatenate([_epochs(*spans[i], raws[spans[i][0].name], channels) for i in picked])
     if len(epochs) < 2:
         return None
-    # Flipping signs at random cancels the response and keeps the noise.
-    noise = np.random.default_rng(0).choice([-1.0, 1.0], (_SHUFFLES, len(epochs))) @ epochs / len(epochs)
+    # Flipping signs at random cancels the response and keeps the noise. Neighbours share noise, so they flip together.
+    groups = np.array_split(epochs, min(len(epochs), _GROUPS))
+    signs = np.random.default_rng(0).choice([-1.0, 1.0], (_SHUFFLES, len(groups)))
+    noise = signs @ np.array([group.sum(axis=0) for group in groups]) / len(epochs)
     mean = epochs.mean(axis=0)
     as_strong = np.sum((noise[:, _RESPONSE] ** 2).sum(axis=1) >= (mean[_RESPONSE] ** 2).sum())
     limit = np.quantile(np.abs(noise), 0.95, axis=0)
