@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..dataset.bids.shared_files import _generator as generated_by
+from ..dataset.bids.shared_files import generated_by
 from ..dataset.bids.text_files import json_text, write_table
 from ..stimuli.atomic import atomic_path, write_text
 from .findings import Findings

@@ -44,6 +44,7 @@ def main() -> int:
         np.abs(errors_in_samples(counts, positions, times_s, AMPLIFIER))[has_eeg] for positions in (ours, theirs)
     )
     flagged = np.array([row["timing_fault"] == "no_eeg" for row in marked])
+    lost_s = (counts[-1] + 1 - len(counts)) / AMPLIFIER.true_rate
     gaps = [float(row["gap_duration"]) for row in rows if row["trial_type"] == "BAD_gap"]
 
     results.note("Events with EEG", has_eeg.sum())
@@ -51,7 +52,7 @@ def main() -> int:
     results.note("Earmark: median error", np.median(our_errors), "samples")
     results.at_most("Earmark: events wrongly flagged, or not, as inside the dropout", (flagged == has_eeg).sum(), 0)
     results.at_most("Earmark: gaps annotated, more or fewer than the one", abs(len(gaps) - 1), 0)
-    results.at_most("Earmark: error of the gap's length", 1000 * abs(sum(gaps) - DROPOUT_S), 1, "ms")
+    results.at_most("Earmark: error of the gap's length", 1000 * abs(sum(gaps) - lost_s), 1, "ms")
     results.note("pyxdf's defaults: worst error", their_errors.max(), "samples")
     results.note("pyxdf's defaults: median error", np.median(their_errors), "samples")
     return results.status

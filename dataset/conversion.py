@@ -116,7 +116,8 @@ class Conversion:
         return len({each.header.is_unix_time(each.first_stamp) for each in (self.stream, *markers)}) > 1
 
     def _rows(self, written: brainvision.Written, stimuli: Collection[str]) -> Iterator[Row]:
-        rows = EventRows(self._timeline, self.layout.rate, self.redact)
+        block = None if self.sitting.imported else self.record.start.block or None
+        rows = EventRows(self._timeline, self.layout.rate, block, self.redact)
         events = [event for event, _ in self.record.events]
         times, codes = np.array([event.time for event in events]), np.array([event.value for event in events])
         placed = place_events(times, codes, self._timeline, written.pulses, self.record.pulses)

@@ -105,13 +105,19 @@ class _RunExport:
 
     def _losses(self, sounds: Collection[str]) -> Iterator[str]:
         if self.contents and (damage := self.contents.file.damage):
-            yield f"The XDF file is not whole: {'; '.join(damage[:3])}. All that could be read was exported."
+            yield (
+                f"The XDF file is not whole ({'; '.join(damage[:3])}), and all that could be read was exported. "
+                "If no crash explains it, restore the file from a backup."
+            )
         if self.sitting.imported:
             return
         if self.record.n_damaged_lines:
             yield f"The journal is damaged in {self.record.n_damaged_lines} of its lines. Restore it from a backup."
         if self._markers.n_recovered:
-            yield f"The journal lacks {self._markers.n_recovered} of the events. events.tsv has them from the XDF file."
+            yield (
+                f"The journal lacks {self._markers.n_recovered} of the events, so events.tsv has them from the XDF "
+                "file. Repeat their trials with --resume."
+            )
         if sounds:
             yield f"sourcedata/sounds lacks {len(sounds)} of the sounds, such as {min(sounds)}. Restore the folder."
 
@@ -134,7 +140,7 @@ class _RunExport:
             problem = f"{name.stem} was exported from {owner}, and is not overwritten. Import the other XDF file."
             return findings.model_copy(update={"problems": (problem,)})
         if not (self.contents and stream and stream.n_samples and (layout := recorded.layout)):
-            problem = "The recording holds no EEG samples, so the run is not in BIDS."
+            problem = "The recording holds no EEG samples, so the run is not in BIDS. Repeat it with --resume."
             return self._publish(name, self._judged(findings, [problem], []), None)
         conversion = Conversion(
             self.sitting, self.record, self.contents, stream, layout, name, self.folder, self._redact

@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from filelock import FileLock
-
 from ..hardware.signals import Layout, RecordedStream
 from ..hardware.streams.profiles import resolve_layout
 from ..hardware.streams.settings import EegSettings, fits
@@ -19,7 +17,7 @@ from .bids.names import RunName
 from .export import RunSummary, export_run
 from .record import JournalStart, Manifest, RunEnd, RunStart
 from .runs import read_runs
-from .sittings import IMPORTED, MANIFEST, Sitting, check_root, create_sitting, find_sittings
+from .sittings import IMPORTED, MANIFEST, Sitting, check_root, create_sitting, dataset_lock, find_sittings
 from .xdf.reader import XdfFile, XdfStream, scan_xdf
 
 _EEG_TYPES = ("eeg", "exg")
@@ -46,9 +44,8 @@ def import_xdf(request: ImportRequest) -> RunSummary:
     manifest = _manifest(request, xdf, eeg)
     check_root(request.root, simulated=manifest.simulated, subject=request.subject, session=request.session)
     try:
-        (request.root / "sourcedata").mkdir(parents=True, exist_ok=True)
         # Two imports at once must not take the same run number.
-        with FileLock(request.root / "sourcedata" / ".import.lock"):
+        with dataset_lock(request.root, "import"):
             sitting, run = _described_anew(request, manifest) or _stored(request, manifest, xdf, eeg)
     except OSError as error:
         raise RunError(f"{request.file.name} cannot be copied: {error.strerror}.", "Free some disk space.") from error

@@ -20,8 +20,8 @@ def _marker_problems(markers: MarkerFindings) -> Iterator[str]:
     if missing := markers.missing_ids:
         ids = ", ".join(map(str, missing[:_MOST_IDS])) + (" and more" if len(missing) > _MOST_IDS else "")
         yield (
-            f"The XDF file lacks {len(missing)} of {markers.n_journalled} markers (id {ids}). "
-            "events.tsv has them from the journal."
+            f"The XDF file lacks {len(missing)} of {markers.n_journalled} markers (id {ids}), so events.tsv has them "
+            "from the journal. If the run did not end in a crash, check the computer's load and disk."
         )
 
 
@@ -34,8 +34,8 @@ def _eeg_problems(eeg: EegFindings) -> Iterator[str]:
         )
     if abs(eeg.drift_ppm) > _WRONG_RATE_PPM:
         yield (
-            f"The stream states {eeg.nominal_rate:g} Hz but delivered {eeg.true_rate:.2f} Hz. Events lie on the right "
-            "samples, but frequencies and latencies are off by that ratio. Check the headset's settings."
+            f"The stream states {eeg.nominal_rate:g} Hz but delivered {eeg.true_rate:.2f} Hz, so frequencies and "
+            "latencies are off by that ratio, though events lie on the right samples. Check the headset's settings."
         )
     if eeg.unsteady:
         yield (
@@ -43,11 +43,11 @@ def _eeg_problems(eeg: EegFindings) -> Iterator[str]:
             "are. Check the headset's link, or record triggers."
         )
     if eeg.n_clock_resets:
-        yield "The clock that stamps the EEG was reset or set back. Each part was aligned by itself; check the gaps."
+        yield "The clock that stamps the EEG was reset or set back. Check the events around each gap."
     if eeg.n_not_finite:
         yield f"{eeg.n_not_finite} EEG values are NaN or infinite, and are stored so. Check the headset's program."
     if eeg.n_events_without_eeg:
-        yield f"No EEG covers {eeg.n_events_without_eeg} of the events. Their timing_fault is no_eeg."
+        yield f"No EEG covers {eeg.n_events_without_eeg} of the events. Leave out the rows marked no_eeg."
 
 
 def _trigger_problems(trigger: TriggerFindings) -> Iterator[str]:
@@ -59,7 +59,7 @@ def _trigger_problems(trigger: TriggerFindings) -> Iterator[str]:
         return
     if trigger.n_missing:
         yield (
-            f"The channel {trigger.channel} lacks {trigger.n_missing} of {trigger.n_expected} pulses. Their onsets "
+            f"The channel {trigger.channel} lacks {trigger.n_missing} of {trigger.n_expected} pulses, whose onsets "
             "follow the pulses around them. Check the trigger cable and the pulse width."
         )
     if trigger.n_wrong_codes:

@@ -74,11 +74,16 @@ def sounds_folder(root: Path) -> Path:
     return root / "sourcedata" / "sounds"
 
 
+def working_folder(root: Path) -> Path:
+    """For locks and unfinished files. They stay out of sourcedata/, which a lab may have made read-only."""
+    return root / ".earmark"
+
+
 @contextmanager
-def dataset_lock(root: Path) -> Iterator[None]:
-    """Held while anything that sessions share is read and rewritten."""
-    (root / "sourcedata").mkdir(parents=True, exist_ok=True)
-    with FileLock(root / "sourcedata" / ".lock"):
+def dataset_lock(root: Path, name: str = "shared") -> Iterator[None]:
+    """The default lock is held while anything that sessions share is read and rewritten."""
+    working_folder(root).mkdir(parents=True, exist_ok=True)
+    with FileLock(working_folder(root) / f"{name}.lock"):
         yield
 
 

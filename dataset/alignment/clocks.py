@@ -49,7 +49,8 @@ def synchronise(contents: XdfContents, stream: XdfStream, unix_minus_recorder_s:
         parts = np.split(stamps.read(start, stop), np.clip(starts - start, 0, stop - start))
         return np.concatenate([part + curve(part) for part, curve in zip(parts, curves, strict=True)])
 
-    return Synchronised(Series(stamps.length, read), len(measured), len(epochs) - 1)
+    n_resets = len(set(starts.tolist()) - {0, stamps.length})
+    return Synchronised(Series(stamps.length, read), len(measured), n_resets)
 
 
 def unix_lead_s(offsets: Sequence[Offset]) -> float | None:

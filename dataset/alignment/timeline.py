@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from .curves import Curve, Floats, Series, robust_line, robust_sd, smooth_curve
 from .steps import Bins, Step, bin_size, find_steps, lateness, summarise
 
-_WINDOWS_S = (120.0, 30.0, 8.0, 2.0)
+_WINDOW_S = 120.0
+_UNSTEADY_WINDOW_S = 3.0
 _WANDER_S = 0.005  # up to here a link's changing delay is the likelier cause, and the straight line is the truth
 _CLOCK_STEP_S = 0.1  # a smaller step back is a change in how late the stamps are
 
@@ -93,16 +94,15 @@ def _shared_slope(bins: list[Bins], least_samples: float) -> float:
 def _segment_fit(bins: Bins, length: int, slope: float, rate: float) -> tuple[Curve, bool]:
     """Lateness by sample, as straight as the stamps allow, and whether they made it bend more than a crystal does."""
     rest_s = bins.medians_s - slope * bins.middles
-    allowed_s = max(_WANDER_S, 1 / rate, 2 * robust_sd(np.diff(rest_s)))
-    for window_s in _WINDOWS_S:
-        if length < window_s * rate / 2:
-            curve = Curve(np.zeros(1), np.median(rest_s, keepdims=True))
-        else:
-            curve = smooth_curve(bins.middles, rest_s, window_s * rate)
-        if robust_sd(rest_s - curve(bins.middles)) <= allowed_s:
-            break
+    if length < _WINDOW_S * rate / 2:
+        curve = Curve(np.zeros(1), np.median(rest_s, keepdims=True))
+    else:
+        curve = smooth_curve(bins.middles, rest_s, _WINDOW_S * rate)
+    unsteady = robust_sd(rest_s - curve(bins.middles)) > max(_WANDER_S, 1 / rate, 2 * robust_sd(np.diff(rest_s)))
+    if unsteady:
+        curve = smooth_curve(bins.middles, rest_s, max(_UNSTEADY_WINDOW_S * rate, 4 * bin_size(1 / rate)))
     x = np.unique([0.0, *curve.x[1:-1], length - 1.0])
-    return Curve(x, curve(x) + slope * x), window_s != _WINDOWS_S[0]
+    return Curve(x, curve(x) + slope * x), unsteady
 
 
 def _count_backward(times: Series) -> int:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ...hardware.signals import Layout
 from ..alignment.triggers import EdgeFinder, Ints
+from .text_files import cell_text
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,9 @@ def write_markers(header_path: Path, codes: Iterable[tuple[int, int]], segment_s
 
 
 def _header_lines(path: Path, layout: Layout) -> list[str]:
+    # Each name is spelled as in channels.tsv, or readers could not pair the two.
     channels = [
-        f"Ch{number}={_escaped(channel.name)},,{channel.scale!r},{_escaped(channel.unit)}"
+        f"Ch{number}={_escaped(cell_text(channel.name))},,{channel.scale!r},{_escaped(channel.unit)}"
         for number, channel in enumerate(layout.channels, start=1)
     ]
     return [

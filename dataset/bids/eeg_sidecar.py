@@ -43,6 +43,7 @@ def eeg_sidecar(
         "RecordingType": "discontinuous" if findings.eeg.gaps else "continuous",
     }
     audio = {key: redact(value) if isinstance(value, str) else value for key, value in manifest.audio.items()}
+    warnings = [remark.text for remark in findings.remarks if remark.topic == "warning"]
     own = {
         "Protocol": manifest.protocol,
         "Paradigm": task.paradigm,
@@ -53,7 +54,7 @@ def eeg_sidecar(
         "SoundLevel": ("calibrated" if audio.get("calibrated") else "uncalibrated") if audio else None,
         "TriggerAdapter": manifest.trigger_adapter,
         **_alignment(findings.eeg, by_trigger=bool(findings.trigger and findings.trigger.used)),
-        "DesignWarnings": [redact(warning) for warning in task.warnings],
+        "Warnings": list(dict.fromkeys([*map(redact, task.warnings), *warnings])),
     }
     return required | known(recommended) | known(own) | {"Notes": findings.notes}
 

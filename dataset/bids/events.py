@@ -32,6 +32,7 @@ class EventRows:
 
     timeline: Timeline
     rate: float
+    block: int | None
     redact: Callable[[str], str]
 
     def of_events(self, record: RunRecord, placed: Placed, stimuli: Collection[str]) -> Iterator[Row]:
@@ -45,6 +46,7 @@ class EventRows:
                 row
                 | self._at(position, without_eeg, event.duration)
                 | {
+                    "block": event.block,
                     "stim_file": event.stim_file if event.stim_file in stimuli else None,
                     "response_time": None if event.response_time is None else seconds_text(event.response_time),
                     "trial_status": attempt.status,
@@ -71,9 +73,10 @@ class EventRows:
                 yield self._at(sample, False) | {"trial_type": "trigger", "value": code}
 
     def of_remarks(self, record: RunRecord) -> Iterator[Row]:
-        """One made before or after the recording sits on its first or last sample."""
-        placed = place_by_stamps(np.array([remark.time for remark in record.remarks]), self.timeline)
-        for remark, position in zip(record.remarks, placed.positions.clip(0, self.timeline.n_samples - 1), strict=True):
+        """One made before or after the recording sits on its first or last sample. Warnings are no events."""
+        remarks = [remark for remark in record.remarks if remark.topic != "warning"]
+        placed = place_by_stamps(np.array([remark.time for remark in remarks]), self.timeline)
+        for remark, position in zip(remarks, placed.positions.clip(0, self.timeline.n_samples - 1), strict=True):
             # MNE discards the data under any annotation that starts with "bad".
             yield self._at(position, False) | {
                 "trial_type": f"remark_{remark.topic}",
@@ -89,6 +92,7 @@ class EventRows:
     def _at(self, position: float, without_eeg: bool, duration_s: float = 0.0) -> Row:
         return {
             "onset": seconds_text(position / self.rate),
+            "block": self.block,
             "duration": seconds_text(max(duration_s, 0.0)),
             "sample": None if without_eeg else min(max(math.floor(position + 0.501), 0), self.timeline.n_samples - 1),
         }

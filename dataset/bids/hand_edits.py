@@ -114,6 +114,8 @@ def _label(path: Path, key: str, cell: str) -> str:
 def _tidy(cell: str, delimiter: str) -> str:
     if cell.lower() in _EMPTY:
         return MISSING
+    if re.fullmatch(r"-?\d{1,3}([. ]\d{3})+,\d+", cell):
+        return re.sub("[. ]", "", cell).replace(",", ".")
     if re.fullmatch(r"[-+−]?\d+,\d+", cell):
         # Spreadsheets separate by semicolons where the comma marks decimals, which settles what 1,250 means.
         return plain_number(cell.replace(",", ".") if delimiter == ";" else cell)

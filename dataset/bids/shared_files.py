@@ -41,7 +41,7 @@ _SPECIES = {"species": {"Description": "The participant's species"}}
 def describe_dataset(root: Path, manifest: Manifest) -> list[str]:
     """Write what is missing. Returns the problems with files that were edited by hand."""
     title = manifest.title or manifest.protocol
-    common = {"BIDSVersion": BIDS_VERSION, "GeneratedBy": [_generator()]}
+    common = {"BIDSVersion": BIDS_VERSION, "GeneratedBy": [generated_by()]}
     description = {
         "Name": f"{title} (simulated)" if manifest.simulated else title,
         "DatasetType": "raw",
@@ -90,7 +90,8 @@ def publish_stimuli(root: Path, names: Collection[str]) -> set[str]:
     return {name for name in names if (root / "stimuli" / name).is_file()}
 
 
-def _generator() -> dict[str, str]:
+def generated_by() -> dict[str, str]:
+    """Earmark's entry in a dataset's GeneratedBy."""
     try:
         return {"Name": "Earmark", "Version": metadata.version("earmark")}
     except metadata.PackageNotFoundError:  # run from a source tree

@@ -1,21 +1,22 @@
 """A run's files are made in a hidden folder and then moved, so that a crash leaves no half of one in the dataset."""
 
 import shutil
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from filelock import FileLock
-
 from ...stimuli.atomic import atomic_path
-from ..sittings import Sitting
+from ..sittings import Sitting, dataset_lock, working_folder
 
 
 @contextmanager
 def staging_folder(sitting: Sitting) -> Iterator[Path]:
     """Laid out like the dataset's root. Each sitting has its own, so the next export clears what a crash left."""
-    folder = sitting.root / ("." + "_".join(sitting.folder.relative_to(sitting.root / "sourcedata").parts))
-    with FileLock(sitting.folder / ".export.lock"):
+    # A short name, because Windows limits a path to 260 characters.
+    name = f"{zlib.crc32(sitting.folder.relative_to(sitting.root).as_posix().encode()):08x}"
+    folder = working_folder(sitting.root) / name
+    with dataset_lock(sitting.root, name):
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
         try:

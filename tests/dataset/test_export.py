@@ -87,6 +87,7 @@ def root(tmp_path_factory):
     )
     store_sound(SOUND, sounds_folder(root))
     append_entries(sitting, [remark(-9, "override", "Noisy, in /home/anna/study/rig.yaml"), remark(-8, "override")])
+    append_entries(sitting, [remark(-7, "warning", "Uncalibrated.")])
     record_run(sitting, first_run(), AMPLIFIERS, foreign=[(2.5, "deviant"), (2.5, "deviant")])
     append_entries(sitting, [remark(20, "note", "In the break")])
     record_run(sitting, trial(3, [event(10, 1.0, stream="low")]), AMPLIFIERS, seconds=3, run=2)
@@ -100,7 +101,7 @@ def rows(root):
 
 
 def published(root):
-    files = (path for path in root.rglob("*") if path.is_file() and "sourcedata" not in path.parts)
+    files = (path for path in root.rglob("*") if path.is_file() and not {"sourcedata", ".earmark"} & {*path.parts})
     return {path.relative_to(root).as_posix(): path.read_bytes() for path in files}
 
 
@@ -168,6 +169,8 @@ def test_what_the_operator_did_is_there_without_names_or_folders(root, rows):
     assert [each.text for each in read_findings(root)[1].remarks] == ["In the break"]
     sidecar = json.loads(run_file(root, "eeg.json").read_bytes())
     assert (sidecar["SoundLevel"], sidecar["Audio"]["lag_s"], sidecar["Simulated"]) == ("uncalibrated", 0.012, False)
+    assert sidecar["Warnings"] == ["Uncalibrated."]
+    assert {row["block"] for row in rows} == {"1"}
     everything = b"".join(published(root).values()).lower()
     assert not [word for word in (HOSTNAME.lower(), "anna", str(root).lower()) if word.encode() in everything]
 
@@ -198,6 +201,7 @@ def test_a_played_sound_comes_with_its_envelopes(root, rows):
 
 def test_sourcedata_alone_rebuilds_the_same_files(root, tmp_path):
     shutil.copytree(root / "sourcedata", tmp_path / "sourcedata")
+    record = {path: path.stat().st_mtime_ns for path in (tmp_path / "sourcedata").rglob("*")}
     export_dataset(tmp_path)
     assert published(tmp_path) == published(root)
-    assert not list(tmp_path.glob(".*"))
+    assert {path: path.stat().st_mtime_ns for path in (tmp_path / "sourcedata").rglob("*")} == record

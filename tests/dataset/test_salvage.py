@@ -84,7 +84,7 @@ def test_a_journal_that_lost_its_tail_is_completed_from_the_markers(tmp_path):
     assert statuses(tmp_path) == [("1", "done"), ("2", "done"), ("3", "aborted"), ("4", "aborted"), ("5", "aborted")]
     recovered = read_tsv(run_file(tmp_path, "events.tsv"))[3]
     assert [recovered[column] for column in ("onset", "trial", "condition", "clip")] == ["2.500000", "2", "plain", "b"]
-    assert summary.problems == ("The journal lacks 2 of the events. events.tsv has them from the XDF file.",)
+    assert [problem.partition(",")[0] for problem in summary.problems] == ["The journal lacks 2 of the events"]
 
 
 def test_a_lost_repeat_does_not_pass_for_the_finished_attempt(tmp_path):
@@ -133,7 +133,7 @@ def test_an_export_that_fails_halfway_changes_no_file(tmp_path, monkeypatch):
     with pytest.raises(RunError, match="No space left"):
         export_dataset(tmp_path)
     assert {file: file.read_bytes() for file in (tmp_path / "sub-01").rglob("*.*")} == before
-    assert not list(tmp_path.glob(".*"))
+    assert {path.suffix for path in (tmp_path / ".earmark").iterdir()} == {".lock"}
 
 
 def test_sessions_that_export_at_once_keep_the_shared_tables_whole(tmp_path):
