@@ -3,9 +3,9 @@
 import datetime
 import hashlib
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ..plan import InputError, RunError
 from ..stimuli.atomic import write_text
@@ -13,6 +13,8 @@ from ..stimuli.store import file_label
 from .home import home_folder
 
 Reference = Literal["noise", "tone"]
+PLAUSIBLE_DBA = (45.0, 110.0)
+_Reading = Annotated[float, Field(ge=PLAUSIBLE_DBA[0], le=PLAUSIBLE_DBA[1])]
 
 
 class Calibration(BaseModel):
@@ -24,10 +26,10 @@ class Calibration(BaseModel):
     date: datetime.date
     reference: Reference
     """The kind of sound that was measured."""
-    reference_dba: float
+    reference_dba: _Reading
     """Its nominal level: what the meter reads on a rig that needs no gain."""
-    left_dba: float
-    right_dba: float
+    left_dba: _Reading
+    right_dba: _Reading
     note: str = ""
 
     @property

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ..hardware.calibration import Calibration, Reference
+from ..hardware.calibration import PLAUSIBLE_DBA, Calibration, Reference
 from ..hardware.clocks import LslClock
 from ..hardware.presentation.settings import SIMULATED, AudioSettings
 from ..hardware.presentation.speaker import open_speaker
@@ -21,7 +21,6 @@ PlayReference = Callable[[Ear, float], None]
 
 EARS: tuple[Ear, Ear] = ("left", "right")
 REFERENCE_DBA = 65.0
-_PLAUSIBLE_DBA = (45.0, 110.0)
 _LOUD_DBA = 85.0
 _UNEVEN_DB = 6.0
 _LITTLE_HEADROOM_DB = 3.0
@@ -61,7 +60,7 @@ def reference_player(rig: Rig, reference: Reference, seconds: float) -> Iterator
 def parse_reading(text: str) -> float:
     """A meter's reading, such as 71.5, `71,5` or `71.5 dBA`."""
     number = plain_number(re.sub(r"(?i)db\s*\(?a?\)?\s*$", "", text))
-    lowest, highest = _PLAUSIBLE_DBA
+    lowest, highest = PLAUSIBLE_DBA
     if not re.fullmatch(r"[0-9]+(\.[0-9]*)?", number):
         raise InputError(f"'{text.strip()}' is not a reading.", "Give the meter's number in dBA, such as 71.5.")
     if not lowest <= float(number) <= highest:

@@ -10,7 +10,7 @@ from .music.notation import parse_notes
 from .music.reading import read_chorale, read_score
 from .music.score import Note, Score
 from .rendering import render
-from .settings import AudioFile, BeatFile, Music, SofaFile, SoundFontFile, equal_length
+from .settings import AudioFile, BeatFile, Music, SofaFile, SoundFontFile
 from .sources.arranging import Arrangement
 from .sources.clips import AudioClip
 from .sources.placement import Ear, OneEar, Pan, Spatial
@@ -44,7 +44,6 @@ __all__ = [
     "Synth",
     "Tone",
     "UserFile",
-    "equal_length",
     "parse_notes",
     "pitch_number",
     "program_number",

@@ -15,9 +15,10 @@ def frames(wave: Wave, *, size: int, hop: int, lead: int) -> Iterator[Wave]:
     n_frames = -(-(len(wave) + lead) // hop)
     for first in range(0, n_frames, _FRAMES_AT_ONCE):
         start = first * hop - lead
-        span = np.zeros((min(_FRAMES_AT_ONCE, n_frames - first) - 1) * hop + size, np.float32)
-        inside = wave[max(start, 0) : start + len(span)]
-        span[max(-start, 0) :][: len(inside)] = inside
+        stop = start + (min(_FRAMES_AT_ONCE, n_frames - first) - 1) * hop + size
+        span = wave[max(start, 0) : stop]
+        if len(span) < stop - start:
+            span = np.pad(span, (max(-start, 0), max(stop - len(wave), 0)))
         yield np.lib.stride_tricks.sliding_window_view(span, size)[::hop]
 
 

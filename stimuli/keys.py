@@ -47,14 +47,18 @@ def _content_digest(path: Path, *_signs_of_change: int) -> str:
 
 
 def _describe(value: Any) -> str:
-    if isinstance(value, float | int):
+    if isinstance(value, (float, int)):
         return repr(float(value)) if abs(value) < 2**53 else repr(value)
-    if isinstance(value, tuple | list):
+    if isinstance(value, (tuple, list)):
         return f"({','.join(map(_part, value))})"
-    if dataclasses.is_dataclass(value):
-        fields = [getattr(value, field.name) for field in dataclasses.fields(value)]
-        return _class_name(value.__class__) + _describe(fields)
+    if hasattr(value, "__dataclass_fields__"):
+        return _class_name(value.__class__) + _describe([getattr(value, name) for name in _fields(value.__class__)])
     return _describe_rare(value)
+
+
+@cache
+def _fields(kind: Any) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind)]
 
 
 def _part(value: object) -> str:

@@ -30,7 +30,16 @@ def to_dba(power: float) -> float | None:
 
 def level_dba(samples: Audio, rate: int) -> float | None:
     """The louder channel's level, averaged over the whole length. None for silence."""
-    return to_dba(max(a_weighted_energies(wave, rate).sum() for wave in samples.T) / max(len(samples), 1))
+    return to_dba(max(_a_weighted_powers(samples, rate)))
+
+
+def mean_level_dba(samples: Audio, rate: int) -> float | None:
+    """The level of the channels' mean power."""
+    return to_dba(sum(_a_weighted_powers(samples, rate)) / samples.shape[1])
+
+
+def _a_weighted_powers(samples: Audio, rate: int) -> list[float]:
+    return [float(a_weighted_energies(wave, rate).sum()) / max(len(wave), 1) for wave in samples.T]
 
 
 def a_weighted_energies(wave: Wave, rate: int) -> NDArray[np.float64]:

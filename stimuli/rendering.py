@@ -22,7 +22,7 @@ from .mixing import EarMeasures, mix, stem
 
 __all__ = ["ENVELOPE_RATE", "RenderedSound", "render", "render_all", "sound_key"]
 
-_RENDER_VERSION = 1  # raise it whenever the same recipe would give other samples
+_RENDER_VERSION = 2  # raise it whenever the same recipe would give other samples
 _WORKERS = min(os.cpu_count() or 1, 4)
 _SAMPLES_AT_ONCE = 30_000_000  # bounds memory: two sounds of 300 s at 48 kHz
 

@@ -1,6 +1,6 @@
 """Settings that name a lab's own material. They read it while they are validated, so a paradigm needs no I/O."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PureWindowsPath
 from typing import Annotated, Any, Self
@@ -18,7 +18,7 @@ from .sources.clips import AudioClip
 from .sources.synthesis import open_soundfont
 from .user_files import UserFile
 
-_SAME_LENGTH_S = 0.001
+_ROUNDING_S = 0.001
 
 
 @contextmanager
@@ -59,12 +59,19 @@ class AudioFile(_WithShorthand):
     """How much to take. By default, the rest."""
     channel: int | None = Field(default=None, ge=1)
     """Take one channel, counted from 1. By default stereo is kept, and more channels are averaged."""
+    allow_silence: bool = False
+    """Accept a part that is all silence, as for an omitted tone."""
     _seconds: float = PrivateAttr()
 
     @model_validator(mode="after")
     def _read(self) -> Self:
         with _as_validation_error():
             self._seconds = self.source.checked_seconds()
+            if not self.allow_silence and self.source.is_silent():
+                raise ValueError(
+                    f"{self.file.name} is silent from {self.start:g} s to {self.start + self._seconds:g} s. "
+                    "Choose another part or channel, or set `allow_silence: true` if that is meant"
+                )
         return self
 
     @property
@@ -74,18 +81,6 @@ class AudioFile(_WithShorthand):
     @property
     def source(self) -> AudioClip:
         return AudioClip(self.file, self.start, self.duration, self.channel)
-
-
-def equal_length(stems: Mapping[str, AudioFile]) -> float:
-    """The length in seconds that the stems of one piece share. Raises InputError if they differ."""
-    lengths_s = [stem.seconds for stem in stems.values()]
-    if max(lengths_s) - min(lengths_s) > _SAME_LENGTH_S:
-        listed = ", ".join(f"{name} ({stem.file.name}) {stem.seconds:.3f} s" for name, stem in stems.items())
-        raise InputError(
-            f"The stems are of unequal length: {listed}.",
-            "Export them over the same span, or give each the same `duration`.",
-        )
-    return min(lengths_s)
 
 
 class Music(_WithShorthand):
@@ -148,11 +143,14 @@ class Music(_WithShorthand):
 
     def _part(self, score: Score) -> Score:
         seconds = self.duration or score.seconds - self.start
-        if seconds <= 0 or self.start + seconds > score.seconds + _SAME_LENGTH_S:
+        if seconds <= 0 or self.start + seconds > score.seconds + _ROUNDING_S:
             raise ValueError(f"the music lasts only {score.seconds:g} s. Give an earlier start or a shorter duration")
         if seconds > MAX_SECONDS:
             raise ValueError(f"the music lasts over {MAX_SECONDS // 60} minutes. Give a shorter duration")
-        return score.cut(self.start, seconds) if self.start or self.duration else score
+        part = score.cut(self.start, seconds) if self.start or self.duration else score
+        if not part.notes:
+            raise ValueError(f"no notes start between {self.start:g} s and {self.start + seconds:g} s. Give some")
+        return part
 
 
 class BeatFile(_WithShorthand):

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..output import JsonFlag, report
+from ..output import JsonFlag, notify, report
 
 
 def command(
@@ -28,6 +28,7 @@ def command(
     clicks_path = out.parent / f"{out.stem}.clicks.flac" if clicks else None
     if out.exists():
         raise InputError(f"{out} exists, and may hold your corrections.", "Delete it, or name another with --out.")
+    notify("Finding the beats. The first time, librosa takes about a minute to prepare itself.")
     times_s = track_beats(file, bpm=bpm)
     try:
         write_beats(times_s, out)

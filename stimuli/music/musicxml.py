@@ -17,7 +17,7 @@ from .names import DRUMS
 from .piece import Piece, TempoMap, Voice, quarters_per_beat
 from .score import Note
 
-_READER_VERSION = 1
+_READER_VERSION = 2
 _MAX_BYTES = 50_000_000
 _SNARE = 38
 
@@ -64,7 +64,7 @@ def _piece(score: Any, name: str) -> Piece:
         name,
         tuple(voice for voice in voices if voice.notes),
         tempo.seconds(float(score.highestTime)),
-        tuple(map(tempo.seconds, _beats(measures))),
+        tuple(map(tempo.seconds, _beats(measures, float(score.highestTime)))),
         tuple(tempo.seconds(float(measure.offset)) for measure in measures),
         max((note.start_s + note.seconds for voice in voices for note in voice.notes), default=0.0),
     )
@@ -87,10 +87,12 @@ def _notes(part: Any, tempo: TempoMap) -> Iterator[Note]:
                     yield Note(start_s, seconds, head.pitch.midi, velocity, program)
 
 
-def _beats(measures: list[Any]) -> Iterator[float]:
+def _beats(measures: list[Any], end: float) -> Iterator[float]:
     step = 1.0
-    for measure in measures:
+    # A measure's own length will not do: a note tied over the bar line stretches it.
+    ends = [*(float(measure.offset) for measure in measures[1:]), end]
+    for measure, stop in zip(measures, ends, strict=False):
         if meter := measure.timeSignature:
             step = quarters_per_beat(meter.numerator, meter.denominator)
         first = -float(measure.paddingLeft) % step  # an upbeat may begin between two beats
-        yield from (float(measure.offset) + np.arange(first, float(measure.quarterLength), step)).tolist()
+        yield from np.arange(float(measure.offset) + first, stop, step).tolist()

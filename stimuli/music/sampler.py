@@ -11,23 +11,28 @@ Wave = NDArray[np.float32]
 _OPEN_CENTS = 13500  # a cutoff of 20 kHz, which stands for no filter
 _LOWEST_CENTS = 1500
 _SWEEP_STEP_CENTS = 600
+_FEW_CYCLES = 4
+_QUARTER_TONE_OCTAVES = 1 / 24
 _FILTER_TAIL = 4096
 _DECAY_RANGE_DB = 96
 # SoundFonts are voiced on hardware that applies 0.4 of the stated attenuation, and players follow it.
 _DB_PER_ATTENUATION = 0.04
 
 
-def held_note(zone: Zone, pitch: int, n_samples: int, rate: int) -> Wave:
-    """The start of a note that is never released, at full velocity."""
+def held_note(zone: Zone, pitch: int, n_samples: int, rate: int, *, retune: bool) -> Wave:
+    """The start of a note that is never released, at full velocity. `retune` mends the pitch of a short loop."""
     times_s = np.arange(n_samples) / rate
-    wave = _low_passed(_pitched(zone, pitch, n_samples, rate), _cutoff_cents(zone, pitch, times_s), zone, rate)
+    played_rate = float(np.clip(_played_rate(zone, pitch, retune=retune), rate / 256, rate * 256))
+    unrolled = _unrolled(zone, int(n_samples * played_rate / rate) + 256)
+    wave = soxr.resample(unrolled, played_rate, rate)[:n_samples]
+    wave = _low_passed(wave, _cutoff_cents(zone, pitch, times_s), zone, rate)
     attack, fall = _envelope(zone, Gen.VOLUME_ENVELOPE, pitch, times_s)
     sustain_db = max(zone[Gen.VOLUME_ENVELOPE + 3], 0) / 10
     loss_db = np.minimum(fall * _DECAY_RANGE_DB, sustain_db) + max(zone[Gen.ATTENUATION], 0) * _DB_PER_ATTENUATION
     return (wave * attack * 10 ** (-loss_db / 20)).astype(np.float32)
 
 
-def _pitched(zone: Zone, pitch: int, n_samples: int, rate: int) -> Wave:
+def _played_rate(zone: Zone, pitch: int, *, retune: bool) -> float:
     root_key = zone[Gen.ROOT_KEY] if zone[Gen.ROOT_KEY] >= 0 else zone.sample.root_key
     cents = (
         (pitch - root_key) * zone[Gen.SCALE_TUNING]
@@ -35,9 +40,13 @@ def _pitched(zone: Zone, pitch: int, n_samples: int, rate: int) -> Wave:
         + zone[Gen.FINE_TUNE]
         + zone.sample.correction_cents
     )
-    played_rate = float(np.clip(zone.sample.rate * 2 ** (cents / 1200), rate / 256, rate * 256))
-    unrolled = _unrolled(zone, int(n_samples * played_rate / rate) + 256)
-    return np.asarray(soxr.resample(unrolled, played_rate, rate)[:n_samples], np.float32)
+    played_rate = zone.sample.rate * 2 ** (cents / 1200)
+    if retune and zone[Gen.LOOP_MODE] & 1:
+        # A loop of a few cycles is a whole number of samples long, which can put it a third of a semitone off.
+        cycles = (zone.sample.loop[1] - zone.sample.loop[0]) / played_rate * 440 * 2 ** ((pitch - 69) / 12)
+        if 1 <= round(cycles) <= _FEW_CYCLES and abs(np.log2(cycles / round(cycles))) < _QUARTER_TONE_OCTAVES:
+            return float(played_rate * cycles / round(cycles))
+    return played_rate
 
 
 def _unrolled(zone: Zone, length: int) -> Wave:

@@ -8,7 +8,7 @@ import soxr
 
 from ...plan import InputError
 from ...plan.sound import Audio
-from ..audio_files import audio_facts, read_audio
+from ..audio_files import audio_facts, blocks, read_audio
 from .shaping import with_length
 
 _ROUNDING_S = 0.001  # people copy a file's length to the millisecond
@@ -37,13 +37,21 @@ class AudioClip:
             )
         return left_s if self.seconds is None else self.seconds
 
+    def is_silent(self) -> bool:
+        """Reads only as far as the first sound."""
+        return not any(self._picked(block).any() for block in blocks(self.path, *self._span()))
+
     def render(self, rate: int) -> Audio:
-        seconds, own_rate = self.checked_seconds(), audio_facts(self.path).rate
-        samples = read_audio(self.path, round(self.start_s * own_rate), round(seconds * own_rate))
-        if self.channel is not None:
-            samples = np.ascontiguousarray(samples[:, self.channel - 1 : self.channel])
-        elif samples.shape[1] > 2:
-            samples = samples.mean(axis=1, keepdims=True)
+        samples, own_rate = self._picked(read_audio(self.path, *self._span())), audio_facts(self.path).rate
         if own_rate != rate:
             samples = soxr.resample(samples, own_rate, rate)
-        return with_length(samples, round(seconds * rate))
+        return with_length(samples, round(self.checked_seconds() * rate))
+
+    def _span(self) -> tuple[int, int]:
+        own_rate = audio_facts(self.path).rate
+        return round(self.start_s * own_rate), round(self.checked_seconds() * own_rate)
+
+    def _picked(self, samples: Audio) -> Audio:
+        if self.channel is not None:
+            return np.ascontiguousarray(samples[:, self.channel - 1 : self.channel])
+        return samples if samples.shape[1] <= 2 else np.asarray(samples.mean(axis=1, keepdims=True))

@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 
 from ...plan import InputError, Source
 from ...plan.sound import Audio
-from ..loudness import level_dba, level_like_tone_dba
+from ..loudness import level_dba, level_like_tone_dba, mean_level_dba
 from .memo import samples_of
 
-LevelMatch = Literal["dba", "lufs"]
+LevelMatch = Literal["dba", "both-ears", "lufs"]
 BeatShape = Literal["exponential", "sinusoidal", "raised-cosine", "none"]
+
+_METERS = {"dba": level_dba, "both-ears": mean_level_dba, "lufs": level_like_tone_dba}
 
 
 def rising_ramp(n_samples: int) -> Audio:
@@ -63,6 +65,7 @@ class Level:
     """Scaled so that the louder ear gets `level_dba`, averaged over the whole length. Silence stays silence.
 
     With `like`, the gain is the one that brings that source to the level, so a deviant keeps its standard's gain.
+    With `match="both-ears"`, the level is that of the two ears' mean power, which suits sources placed apart.
     With `match="lufs"`, it is made as loud by BS.1770 as a 1 kHz tone of that level in both ears.
     """
 
@@ -74,7 +77,7 @@ class Level:
     def render(self, rate: int) -> Audio:
         samples = samples_of(self.source, rate)
         reference = samples if self.like is None else samples_of(self.like, rate)
-        found_dba = (level_dba if self.match == "dba" else level_like_tone_dba)(reference, rate)
+        found_dba = _METERS[self.match](reference, rate)
         return samples if found_dba is None else samples * np.float32(10 ** ((self.level_dba - found_dba) / 20))
 
 

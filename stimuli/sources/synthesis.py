@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +20,7 @@ _GAIN = 0.1  # leaves room for chords
 _DRUM_S = 1.5
 _ONSET_THRESHOLD = 10 ** (-60 / 20)
 _LONGEST_LEAD_IN_S = 0.25
+_LONGEST_REMEMBERED = 2**18  # samples; with 256 notes remembered, at most 300 MB
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ class Synth:
         for note, start, end in zip(self.score.notes, starts, ends, strict=True):
             zones = font.zones(note.program, note.pitch, note.velocity)
             # Lengths are rounded up to a power of two, so that notes of similar length share one rendering.
-            held = _from_onset(zones, note.pitch, 2 ** math.ceil(math.log2(max(end - start, rate / 4))), rate)
+            n_held = 2 ** math.ceil(math.log2(max(end - start, rate / 4)))
+            held = (_remembered if n_held <= _LONGEST_REMEMBERED else _from_onset)(zones, note.pitch, n_held, rate)
             wave = held[: end - start] * np.float32(_GAIN * (note.velocity / 127) ** 2)
             wave[len(wave) - len(release) :] *= release
             total[start:end] += wave
@@ -52,8 +54,13 @@ class Synth:
 
 
 def open_soundfont(path: Path | None) -> SoundFont:
-    path = path or packaged_path("pretty_midi", "TimGM6mb.sf2")
+    path = path or _default_font()
     return _open(path, file_digest(path))
+
+
+@cache
+def _default_font() -> Path:
+    return packaged_path("pretty_midi", "TimGM6mb.sf2")
 
 
 @lru_cache(maxsize=4)
@@ -65,11 +72,15 @@ def _length(note: Note, rate: int) -> int:
     return round((_DRUM_S if note.program == DRUMS else note.seconds) * rate)
 
 
-@lru_cache(maxsize=256)
 def _from_onset(zones: tuple[Zone, ...], pitch: int, n_samples: int, rate: int) -> Audio:
     """A held note without the silence that a sample may begin with."""
     lead_in = round(_LONGEST_LEAD_IN_S * rate)
-    wave = np.sum([held_note(zone, pitch, lead_in + n_samples, rate) for zone in zones], axis=0)
+    # Layers are detuned on purpose, and a lab's SoundFont may be.
+    retune = len(zones) == 1 and zones[0].font == _default_font()
+    wave = np.sum([held_note(zone, pitch, lead_in + n_samples, rate, retune=retune) for zone in zones], axis=0)
     opening = np.abs(wave[: 2 * lead_in])
     onset = min(int(np.argmax(opening > _ONSET_THRESHOLD * opening.max())), lead_in)
     return np.asarray(wave[onset : onset + n_samples, None], np.float32)
+
+
+_remembered = lru_cache(maxsize=256)(_from_onset)
