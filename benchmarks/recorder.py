@@ -1,4 +1,4 @@
-"""The recorder beside LabRecorder: loss and CPU at 256 channels × 10 kHz, memory, and what `kill -9` costs."""
+"""The recorder beside LabRecorder: loss and CPU at 256 channels × 10 kHz, memory, `kill -9` and stalls."""
 
 import os
 import random
@@ -18,14 +18,16 @@ from common import Results, scratch
 from pylsl import local_clock
 
 from earmark.dataset.xdf.reader import scan_xdf
+from earmark.session.recording.live import open_live_recording
 from support.children import children
 from support.cli import EARMARK
 from support.outlets import Outlet, expected_samples, loopback_config
+from support.recordings import rig_for
 from support.waiting import wait_until
 
 CHANNELS, RATE = 256, 10_000
 WARM_UP_S, LOAD_S = 5, 45
-N_KILLS = 8
+N_KILLS, N_STALLS = 8, 4
 
 
 @contextmanager
@@ -116,9 +118,9 @@ def when_killed(folder: Path, results: Results) -> None:
             ):
                 (recorder,) = children("recorder", command.pid)
                 time.sleep(moments.uniform(0.5, 1.5))
-                killed_at = local_clock()
-                recorder.kill()
-                peer.kill()
+                os.kill(recorder.pid, signal.SIGKILL)
+                os.kill(peer.pid, signal.SIGKILL)
+                killed_at = local_clock()  # read last, so that a delay here can only make the loss look larger
                 command.wait()
             (stream,), _ = pyxdf.load_xdf(our_path, synchronize_clocks=False, dejitter_timestamps=False)
             our_losses_s.append(killed_at - stream["time_stamps"][-1])
@@ -130,6 +132,26 @@ def when_killed(folder: Path, results: Results) -> None:
     results.at_most(f"Earmark, kill -9: worst loss of {N_KILLS}", max(our_losses_s), 0.1, "s")
 
 
+def when_stalled(folder: Path, results: Results) -> None:
+    with Outlet("radio") as outlet, open_live_recording(rig_for("radio"), subjects=["01"]) as recording:
+        recording.start(folder / "stalls.xdf")
+        noticed_s = []
+        for _ in range(N_STALLS):
+            began = local_clock()
+            outlet.pause()
+            wait_until(lambda: recording.health().stalled, "the stall")
+            noticed_s.append(local_clock() - began)
+            outlet.resume()
+            wait_until(lambda: not recording.health().stalled, "samples")
+        results.at_most(f"Earmark: stall noticed after, worst of {N_STALLS}", max(noticed_s), 2, "s")
+        outlet.kill()
+        wait_until(lambda: recording.health().stalled, "the stall")
+        with Outlet("radio"):
+            began = local_clock()
+            wait_until(lambda: not recording.health().stalled, "samples")
+            results.note("Earmark: a restarted stream is taken up after", local_clock() - began, "s")
+
+
 def main() -> int:
     results = Results()
     with scratch() as folder:
@@ -138,6 +160,7 @@ def main() -> int:
         os.environ["LSLAPICFG"] = str(config)  # keeps LabRecorder on loopback
         under_load(folder, results)
         when_killed(folder, results)
+        when_stalled(folder, results)
     return results.status
 
 

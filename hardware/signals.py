@@ -44,6 +44,10 @@ class RecordedStream(Settings):
     name: str
     type: str
     source_id: str
+    hostname: str = ""
+    """Headsets on two computers can be alike in all else."""
+    uid: str = ""
+    """As in the XDF header, which stays the same when the stream's program is restarted."""
     subject: str | None = None
     """Whose EEG this is; None for auxiliary and marker streams."""
     layout: Layout | None = None

@@ -1,7 +1,7 @@
 """`earmark record`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -20,7 +20,7 @@ def command(
     from ...session.recording.standalone import record_rig
 
     recorded = record_rig(load_rig(rig), out, seconds=seconds, tell=notify)
-    streams = [
+    streams: list[dict[str, Any]] = [
         {
             "name": stream.header.name,
             "type": stream.header.type,

@@ -99,6 +99,12 @@ class XdfWriter:
     def sync(self) -> None:
         """Wait until what has been written is on the disk. Another thread may go on writing meanwhile."""
         os.fsync(self._file.fileno())
+        if sys.platform == "darwin":
+            import fcntl
+
+            # There, fsync leaves the data in the drive's cache. Network drives lack the call that flushes it.
+            with suppress(OSError):
+                fcntl.fcntl(self._file, fcntl.F_FULLFSYNC)
 
     def close(self) -> None:
         if self._file.closed:

@@ -29,6 +29,11 @@ def find_streams(*, enough: Callable[[list[Header]], bool] = lambda _: True) -> 
             return headers
 
 
+def find_running(uid: str) -> Header | None:
+    """Quicker than a search, for a stream that is known and whose program has not been restarted since."""
+    return next((Header.parse(info.as_xml()) for info in pylsl.resolve_byprop("uid", uid, 1, _WAVE_S)), None)
+
+
 def describe(header: Header, *, with_stamp: bool = False) -> tuple[Header, float | None]:
     """The header with its description, and on request the stamp of one sample, if any comes."""
     for info in pylsl.resolve_byprop("uid", header.uid, 1, _ANSWER_S):

@@ -11,11 +11,12 @@ import pylsl
 from numpy.typing import NDArray
 
 from ..signals import Layout, RecordedStream
-from .discovery import describe, find_streams
+from .discovery import describe, find_running, find_streams
 from .header import Header
 from .identity import Identified, only_match
 from .profiles import resolve_layout
 from .settings import EegSettings, StreamQuery
+from .succession import is_made_up
 from .tap import Tap
 
 _SHORTEST_RATE_SPAN_S = 0.5
@@ -86,13 +87,18 @@ def open_monitor(stream: Identified | RecordedStream | StreamQuery, *, seconds: 
     if isinstance(stream, Identified):
         header, layout = stream.header, stream.stream.layout
     elif isinstance(stream, RecordedStream):
-        header = _find(StreamQuery(name=stream.name, type=stream.type, source_id=stream.source_id))
+        header, _ = describe((find_running(stream.uid) if stream.uid else None) or _find(_query_for(stream)))
         layout = stream.layout
     else:
-        header, layout = _find(stream), None
+        header, layout = describe(_find(stream))[0], None
     monitor = Monitor(header, layout or resolve_layout(header.xml, EegSettings()), seconds)
     with monitor.tap:
         yield monitor
+
+
+def _query_for(stream: RecordedStream) -> StreamQuery:
+    source_id = None if is_made_up(stream.source_id) else stream.source_id
+    return StreamQuery(name=stream.name, type=stream.type, source_id=source_id, hostname=stream.hostname or None)
 
 
 def _find(query: StreamQuery) -> Header:
@@ -100,4 +106,4 @@ def _find(query: StreamQuery) -> Header:
         return [header for header in headers if header.sampled and query.matches(header)]
 
     in_sight = find_streams(enough=lambda headers: bool(fitting(headers)))
-    return describe(only_match(query, fitting(in_sight), in_sight))[0]
+    return only_match(query, fitting(in_sight), in_sight)

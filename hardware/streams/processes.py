@@ -57,10 +57,10 @@ class Child:
 
     def __init__(self, module: str, role: str, on_message: Callable[[Any], None]) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed on exit)
-        # In a process group of its own, it never sees the Ctrl-C that the parent handles.
+        # Set apart, it sees neither the Ctrl-C that the parent handles nor its terminal closing.
         apart: dict[str, Any]
         if sys.platform == "win32":
-            apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+            apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
         else:
             apart = {"start_new_session": True}
         self._process = subprocess.Popen(

@@ -14,6 +14,6 @@ triggers: # outputs 3 to 6 go to the amplifier's AUX inputs
   adapter: audio
   tracks:
     - mono
-    - {streams: [drums, flute]}
+    - {streams: [drums, flute, tones]}
     - {streams: [bass]}
     - {streams: [keyboard, piano]}

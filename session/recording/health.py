@@ -10,6 +10,6 @@ class Health:
     failure: str | None = None
     """Why nothing more can be recorded, such as a full disk or a dead recorder."""
     written_until: float = 0.0
-    """Every sampled stream has samples in the file that arrived at this time or later."""
+    """Every stream sampled at 10 Hz or more has samples in the file that arrived at this time or later."""
     hint: str | None = None
     """More about a stall, such as why a stream that looks like the lost one is not taken."""

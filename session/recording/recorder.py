@@ -17,6 +17,7 @@ from .run_file import RunFile
 
 _REPORT_EVERY_S = 0.08
 _SYNC_EVERY_S = 0.9  # leaves a sync a tenth of a second
+_SLOWEST_AWAITED_HZ = 10  # waiting for a slower sensor's next sample would stretch the time between trials
 _LATE_STAMPS_S = 1.5  # stamps that lag by more are wrong, and are not waited for
 
 
@@ -47,7 +48,7 @@ class Recorder:
             Tap(header, partial(self._take_samples, index), partial(self._take_offset, index), by_source_id=exact)
             for index, (header, exact) in enumerate(zip(job.streams, job.by_source_id, strict=True))
         ]
-        self._sampled = [tap for tap in self._taps if tap.header.sampled]
+        self._awaited = [tap for tap in self._taps if tap.header.sampled and tap.header.rate >= _SLOWEST_AWAITED_HZ]
         self._file: RunFile | None = None
         self._syncer: _Syncer | None = None
         self._failure: str | None = None
@@ -115,6 +116,7 @@ class Recorder:
         file.sync()
         if silent or without_clock or self._why_failed():
             self._close()
+            file.remove_if_empty()
         self._reply(Reply(silent=silent, without_clock=without_clock))
 
     def _reached(self, until: float, now: float) -> bool:
@@ -122,7 +124,7 @@ class Recorder:
             newest = (tap.last_stamp or 0.0) + (tap.to_local_s() or 0.0)
             return tap.stalled(now) or min(newest, tap.last_arrival) > until
 
-        return now > until + _LATE_STAMPS_S or all(map(reaches, self._sampled))
+        return now > until + _LATE_STAMPS_S or all(map(reaches, self._awaited))
 
     def _close(self) -> None:
         if self._file and self._syncer:
@@ -138,7 +140,7 @@ class Recorder:
     def _health(self) -> Health:
         now = pylsl.local_clock()
         # Read before the failure: samples that could not be written must never count as written.
-        written_until = min((tap.last_arrival for tap in self._sampled), default=now)
+        written_until = min((tap.last_arrival for tap in self._awaited), default=now)
         failure = self._why_failed()
         return Health(
             stalled=tuple(tap.header.name for tap in self._taps if tap.stalled(now)),

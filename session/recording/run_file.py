@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -65,6 +66,12 @@ class RunFile:
                 self._writer.close()
             except OSError as error:
                 self._fail(error)
+
+    def remove_if_empty(self) -> None:
+        """After a start that failed: a file of headers alone could be taken for a recording."""
+        if not any(self.n_samples):
+            with suppress(OSError):
+                self._path.unlink()
 
     def _write_boundary(self, now: float) -> None:
         self._boundary_time = now

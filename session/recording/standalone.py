@@ -27,6 +27,7 @@ class Recorded:
     stalls: tuple[str, ...]
     """The stream's name, for each time that one stalled."""
     still_stalled: tuple[str, ...]
+    """Sampled streams only: a program that sends markers may well finish first."""
 
 
 def record_rig(rig: Rig, path: Path, *, seconds: float | None, tell: Callable[[str], None]) -> Recorded:
@@ -49,7 +50,9 @@ def record_rig(rig: Rig, path: Path, *, seconds: float | None, tell: Callable[[s
         health = recording.health()
     if health.failure:
         raise RunError(health.failure, f"What came before is kept in {path}.")
-    return Recorded(scan_xdf(path).streams, tuple(stalls), health.stalled)
+    streams = scan_xdf(path).streams
+    sampled = {stream.header.name for stream in streams if stream.header.sampled}
+    return Recorded(streams, tuple(stalls), tuple(name for name in health.stalled if name in sampled))
 
 
 def _prepare_path(path: Path) -> None:

@@ -75,6 +75,7 @@ class _VirtualRecording:
         while silent := [feed.header.name for feed, n in zip(self._feeds, file.n_samples, strict=True) if not n]:
             if file.failure or self._clock.now() > deadline:
                 self._close(file)
+                file.remove_if_empty()
                 raise RunError(file.failure) if file.failure else no_samples(silent)
             self._wait_a_little()
 

@@ -1,11 +1,15 @@
+"""A passive look at a plain pylsl outlet."""
+
 import numpy as np
 import pylsl
 import pytest
 
+from earmark.hardware.streams.identity import identify
 from earmark.hardware.streams.monitor import open_monitor
 from earmark.hardware.streams.network import configure_lsl
 from earmark.hardware.streams.settings import StreamQuery
 from support.outlets import Outlet, expected_samples
+from support.recordings import rig_for
 from support.waiting import wait_until
 
 
@@ -28,3 +32,16 @@ def test_a_monitor_keeps_the_last_seconds_in_microvolts_on_the_local_clock():
         outlet.pause()
         wait_until(lambda: monitor.stalled, "the stall")
         assert monitor.silent_s > 1
+
+
+@pytest.mark.realtime
+def test_a_recorded_stream_is_told_from_its_twin_and_found_again_after_a_restart():
+    configure_lsl("machine")
+    with Outlet("twin", source_id=None) as first:
+        (found,) = identify(rig_for("twin"), {})
+        with Outlet("twin", source_id=None, first_count=1_000_000):
+            with open_monitor(found.stream) as monitor:
+                assert wait_until(lambda: monitor.last(1)[0][:, 0].tolist(), "samples")[0] < 1_000_000
+            first.kill()
+            with open_monitor(found.stream) as monitor:
+                assert wait_until(lambda: monitor.last(1)[0][:, 0].tolist(), "samples")[0] >= 1_000_000

@@ -26,7 +26,7 @@ PLUGIN = """
 from contextlib import contextmanager
 from pathlib import Path
 import numpy as np
-from earmark.hardware.signals import Channel, Layout
+from earmark.hardware.streams import Channel, Layout
 
 class Ramp:
     layout = Layout(rate=50, channels=(Channel(name="Cz"),), manufacturer="Acme")

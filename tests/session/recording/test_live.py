@@ -162,3 +162,15 @@ def test_a_simulated_stream_is_known_as_such_through_the_lsl_adapter():
         assert recording.streams[0].simulated
     assert children("recorder") == children("headset") == []
     assert pylsl.resolve_byprop("name", "earmark-markers", timeout=0.3) == []
+
+
+def test_a_slow_sensor_is_recorded_but_not_waited_for(tmp_path):
+    with (
+        Outlet("amp"),
+        Outlet("pulse", rate=2) as pulse,
+        open_live_recording(rig_for("amp", auxiliary=[{"name": "pulse"}]), subjects=["01"]) as recording,
+    ):
+        recording.start(tmp_path / "a.xdf")
+        pulse.pause()
+        record_until(recording, pylsl.local_clock() + 0.6)
+    assert len(read_xdf(tmp_path / "a.xdf")["pulse"]["time_stamps"])

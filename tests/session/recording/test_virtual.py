@@ -71,6 +71,7 @@ def test_nothing_starts_without_samples(tmp_path):
         clock.sleep(2)
         with pytest.raises(RunError, match="No samples came from earmark-simulated"):
             recording.start(tmp_path / "a.xdf")
+    assert not (tmp_path / "a.xdf").exists()
 
 
 def test_two_headsets_are_two_listeners_and_the_fresh_eeg_is_the_firsts(tmp_path):
