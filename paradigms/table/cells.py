@@ -42,6 +42,7 @@ class CellReader:
         self._problems = problems
         self._line = 0
         self._cells: dict[str, str] = {}
+        self._names: dict[str, str] = {}
         self._clips: dict[tuple[str, float | None, float | None], Clip] = {}
 
     def start_row(self, line: int, cells: dict[str, str]) -> None:
@@ -61,7 +62,10 @@ class CellReader:
         return None
 
     def name(self, column: str) -> str | None:
-        return self.read(column, _adapter(Name).validate_python)
+        name: str | None = self.read(column, _adapter(Name).validate_python)
+        if name and (first := self._names.setdefault(name.lower(), name)) != name:
+            self.refuse(column, f"'{name}' and '{first}' differ only in letter case. Write the name one way")
+        return name
 
     def seconds(self, column: str) -> float | None:
         return self.read(column, _adapter(Pause).validate_python)

@@ -61,7 +61,7 @@ def _about_units(table: TableFile) -> Iterator[str]:
 
 
 def _about_spelling(table: TableFile, settings: TableSettings) -> Iterator[str]:
-    for column in dict.fromkeys(("condition", "block", "stream1", "stream2", *settings.max_repeats)):
+    for column in dict.fromkeys(("condition", "block", *settings.max_repeats)):
         spellings: dict[str, set[str]] = defaultdict(set)
         for row in table.rows:
             if column != "target" and (cell := row.cells.get(column)) and cell.lower() != PRACTICE:

@@ -97,7 +97,7 @@ def _chosen_sheet(path: Path, name: str | None) -> list[Line]:
             f"{path} has several sheets that could hold the trials: {', '.join(found)}.",
             f"Name one, as in `table: {{file: {path.name}, sheet: {found[0]}}}`.",
         )
-    return _within_limits(path, sheets[found[0]]()) if found else []
+    return _with_decimal_points(_within_limits(path, sheets[found[0]]()), are_certain=False) if found else []
 
 
 def _text_lines(path: Path, sheet_name: str | None) -> list[Line]:
@@ -110,16 +110,18 @@ def _text_lines(path: Path, sheet_name: str | None) -> list[Line]:
         raise problem_at(
             path, last[0], "a quotation mark opens a cell here and is never closed.", "Close or remove it."
         )
-    if delimiter == ",":
-        return lines
-    return [(line, [_with_decimal_point(cell, delimiter) for cell in cells]) for line, cells in lines]
+    return _with_decimal_points(lines, are_certain=delimiter == ";")
 
 
-def _with_decimal_point(cell: str, delimiter: str) -> str:
-    if not re.fullmatch(r"[-+−]?\d+,\d+", cell):
-        return cell
-    # Spreadsheets separate by semicolons where the comma marks decimals, which settles what 1,250 means.
-    return plain_number(cell.replace(",", ".") if delimiter == ";" else cell)
+def _with_decimal_points(lines: list[Line], *, are_certain: bool) -> list[Line]:
+    """Spreadsheets separate by semicolons where the comma marks decimals, which settles what 1,250 means."""
+
+    def converted(cell: str) -> str:
+        if not re.fullmatch(r"[-+−]?\d+,\d+", cell):
+            return cell
+        return plain_number(cell.replace(",", ".") if are_certain else cell)
+
+    return [(line, list(map(converted, cells))) for line, cells in lines]
 
 
 def _delimiter(path: Path, text: str) -> str:

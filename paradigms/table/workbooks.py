@@ -1,4 +1,4 @@
-"""The cells of an xlsx workbook, as the text that its author sees."""
+"""The cells of an xlsx workbook, as text."""
 
 import datetime
 import io

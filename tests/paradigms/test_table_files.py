@@ -51,6 +51,7 @@ SAVED = {
     .replace("puis c", "puis\xa0c")
     .replace("right", "Right ear")
     .encode(),
+    "quoted decimal commas": CLEAN.replace("60.5,01,0.5", '"60,5",01,"0,5"').encode(),
     "joined": "\n".join([HEADER, ROWS[0], HEADER, ROWS[1]]).encode(),
 }
 
@@ -143,12 +144,13 @@ def test_every_wrong_cell_is_reported_with_its_line(tmp_path):
         (b'sound,cue\n500 Hz,"open\n500 Hz,b', "line 2: a quotation mark"),
         ("sound,stream\n500 Hz,Zoé".encode(), "plain letters"),
         (b"sound,cue\n500 Hz,\x1b[1mleft", "control character"),
+        (b"sound,stream\n500 Hz,anna\n500 Hz,Anna", "line 3: stream1: 'Anna' and 'anna' differ only in letter case"),
         (b"sound,level2\n500 Hz,60", "level2 but no sound2"),
         (b"sound\n" + b"500 Hz\n" * 11_000, "limit of 10,000 rows"),
         (b"PK\x03\x04 cut short", "cannot be read as a workbook"),
         (b"\xd0\xcf\x11\xe0 old", "Save it as .xlsx"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_an_ambiguous_or_broken_table_is_refused_with_the_cause(tmp_path, data, said):
     (tmp_path / "t.csv").write_bytes(data)
