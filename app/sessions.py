@@ -12,6 +12,7 @@ from ..session.conduct import Outcome, run_session
 from ..session.link import open_link
 from ..session.operator import Command, Operator, Status
 from ..session.request import Request
+from ..session.resume import unfinished
 from .output import notify, report, report_lines
 from .terminal.status import open_terminal
 
@@ -56,7 +57,8 @@ def conduct(requests: Callable[[], Iterable[Request]], *, link: Path | None, as_
     text = "\n".join(line for result in results for line in _lines(result))
     report(results[-1] | {"sessions": results}, text, as_json=as_json)
     if results[-1]["status"] != "finished":
-        notify(f"Error: {results[-1]['message']}")
+        advice = " To go on, start it again with --resume." if results[-1]["resumable"] else ""
+        notify(f"Error: {results[-1]['message']}{advice}")
         raise typer.Exit(1)
 
 
@@ -68,6 +70,7 @@ def _conduct_one(request: Request, operator: _Remembering) -> dict[str, Any]:
     return {
         "status": outcome.ending,
         "message": outcome.message,
+        "resumable": unfinished(outcome.root, outcome.subjects[0], outcome.session) is not None,
         "out": str(outcome.root),
         "subject": outcome.subjects[0],
         "session": outcome.session,

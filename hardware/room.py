@@ -34,7 +34,7 @@ def open_rig_speaker(rig: Rig, *, clock: Clock, rate: int) -> AbstractContextMan
 
 
 @contextmanager
-def open_rig_window(rig: Rig, *, clock: Clock, keys: Keys, seed: int) -> Iterator[tuple[Screen, Input]]:
+def open_rig_window(rig: Rig, *, clock: Clock, keys: Keys, seed: int, text: str) -> Iterator[tuple[Screen, Input]]:
     display = rig.display or DisplaySettings()
     with ExitStack() as stack:
         screen: Screen
@@ -42,5 +42,5 @@ def open_rig_window(rig: Rig, *, clock: Clock, keys: Keys, seed: int) -> Iterato
         if display.simulated:
             screen = person = NoWindow(clock)
         else:
-            screen, person = stack.enter_context(open_window(display, rig.input))
+            screen, person = stack.enter_context(open_window(display, rig.input, text=text))
         yield screen, SimulatedParticipant(clock, person, keys=keys, seed=seed) if rig.input.simulated else person

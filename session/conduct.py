@@ -87,7 +87,7 @@ def _conduct(prepared: Prepared, setup: Setup, progress: Progress, signals: Stop
             _note_how_it_began(prepared, setup, watch)
             loop.run()
         except RunError as error:
-            message = f"{error} What was recorded is kept. To go on, start it again with --resume."
+            message = f"{error} What was recorded is kept."
             return _outcome(prepared, "stopped" if isinstance(error, Stopped) else "failed", message, loop)
     if loop.unexported:
         message = f"Every trial was recorded, but BIDS is missing for {', '.join(loop.unexported)}."

@@ -11,9 +11,10 @@ from ..hardware.interfaces import Clock, Devices
 from ..hardware.room import open_rig_speaker, open_rig_window, simulated_parts
 from ..hardware.signals import Layout
 from ..hardware.streams.network import configure_lsl
-from ..hardware.triggers.checking import trigger_problems
+from ..hardware.triggers.checking import trigger_problems, trigger_warnings
 from ..hardware.triggers.opening import open_triggers
 from ..plan.errors import InputError, InputProblems, RunError
+from ..plan.texts import participant_text
 from ..stimuli.rendering import render_all
 from .mixing import check_live_mix
 from .preflight import check_disk, check_signal
@@ -60,26 +61,29 @@ def set_up(prepared: Prepared, progress: Progress) -> Iterator[Setup]:
         progress.set(streams=recording.streams)
         parts = _simulated_parts(prepared, recording)
         check_subjects(request, simulated=bool(parts))
-        eeg_rate = first_layout(recording).rate
-        if rig.triggers:
-            _refuse(trigger_problems(plan, prepared.codes, rig.triggers, eeg_rate=eeg_rate))
+        layout = first_layout(recording)
+        _refuse(trigger_problems(plan, prepared.codes, rig.triggers, eeg_rate=layout.rate))
         triggers = stack.enter_context(
-            open_triggers(rig.triggers, clock=clock, eeg_rate=eeg_rate, audio_rate=plan.rate)
+            open_triggers(rig.triggers, clock=clock, eeg_rate=layout.rate, audio_rate=plan.rate)
         )
-        for warning in check_live_mix(plan, first_layout(recording), request.subject):
-            progress.add_warning(warning)
+        mixer_warnings = check_live_mix(plan, layout, request.subject)
 
         render_all(list(plan.sounds()), lambda done, total: progress.set(message=f"Rendering sound {done} of {total}."))
         levels = playback_levels(prepared.plan, rig, ceiling_dba=request.protocol.ceiling_dba)
         progress.set(message="Checking the signal and the disk.")
         overridden = _preflight(prepared, recording, progress)
-        for warning in _warnings(
-            prepared, parts, (*speaker.warnings, *(() if "speaker" in parts else levels.warnings))
+        for warning in (
+            *_warnings(prepared, parts),
+            *speaker.warnings,
+            *(() if "speaker" in parts else levels.warnings),
+            *trigger_warnings(plan, prepared.codes, rig.triggers, eeg_rate=layout.rate),
+            *mixer_warnings,
         ):
             progress.add_warning(warning)
 
         progress.set(message="Opening the participant's window.")
-        window = open_rig_window(rig, clock=clock, keys=request.protocol.keys, seed=plan.seed)
+        text = participant_text(plan, request.protocol.wording)
+        window = open_rig_window(rig, clock=clock, keys=request.protocol.keys, seed=plan.seed, text=text)
         screen, person = stack.enter_context(window)
         yield Setup(Devices(clock, speaker, screen, person, triggers), recording, levels, parts, overridden)
 
@@ -129,12 +133,11 @@ def _preflight(prepared: Prepared, recording: Recording, progress: Progress) -> 
     return tuple(f"{check.name}: {check.detail}" for check in faults)
 
 
-def _warnings(prepared: Prepared, parts: tuple[str, ...], of_devices: tuple[str, ...]) -> Iterator[str]:
+def _warnings(prepared: Prepared, parts: tuple[str, ...]) -> Iterator[str]:
     yield from prepared.request.warnings
     if parts:
         yield f"Simulated: {', '.join(parts)}. The data will say so."
     if prepared.request.rig.line_frequency is None:
         yield "The rig has no line_frequency, so the data will give it as unknown."
-    yield from of_devices
     for task in prepared.to_do.tasks:
         yield from task.warnings
