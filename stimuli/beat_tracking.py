@@ -21,15 +21,16 @@ def track_beats(path: Path, *, bpm: float | None = None) -> tuple[float, ...]:
     """`bpm` is the rough tempo, for music in which the tracker finds half or twice the beats."""
     wave = np.array(mono_of(AudioClip(path), _RATE)[:, 0])
     try:
-        import librosa
+        from librosa.beat import beat_track
+        from librosa.onset import onset_strength
     except ImportError as error:
         raise InputError(
             "Finding beats needs librosa, which is not installed.", "Install Earmark with its `beats` extra."
         ) from error
     times_s = ()
     if len(wave) > _RATE:
-        strength = librosa.onset.onset_strength(y=wave, sr=_RATE, hop_length=_HOP, n_fft=_WINDOW, n_mels=64)
-        _, times_s = librosa.beat.beat_track(onset_envelope=strength, sr=_RATE, hop_length=_HOP, bpm=bpm, units="time")
+        strength = onset_strength(y=wave, sr=_RATE, hop_length=_HOP, n_fft=_WINDOW, n_mels=64)
+        _, times_s = beat_track(onset_envelope=strength, sr=_RATE, hop_length=_HOP, bpm=bpm, units="time")
     if len(times_s) < 2:
         raise InputError(f"No beats were found in {path}.", "Mark them in Audacity, and export the labels.")
     return tuple(map(float, times_s))

@@ -1,0 +1,90 @@
+"""Beat files as people save them, and the beat tracker against known beats."""
+
+import sys
+
+import numpy as np
+import pytest
+import soundfile
+
+from earmark.app.commands.beats import command
+from earmark.plan import InputError
+from earmark.stimuli import Synth, parse_notes, read_beats
+from support.needs import shared_file
+
+PLAIN = "0.5\n1.125\n1.75\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        PLAIN,
+        PLAIN.replace("\n", "\r\n").encode("utf-16"),
+        PLAIN.replace("\n", "\r").encode("utf-8-sig"),
+        "Battements d'été, prise 2\n\n Time \n0.5\n\n1.125\n1.75".encode("cp1252"),
+        "0,5\n1,125\n1,75\n",
+        "# by ear\n500 ms\n1.125 s\n1750ms\n",
+        "time (ms)\n500\n1125\n1750\n",
+        "0.500000\t0.500000\tone, two\n\\\t100.0\t200.0\n1.125000\t1.200000\t\n1.750000\t1.750000\t3\n",
+        "0,500000\t0,500000\t1\n1,125000\t1,125000\t2\n1,750000\t1,750000\t3\n",
+        '0.500000000,"1.1"\n1.125000000,"1.2"\n1.750000000,New Point\n',
+        "TIME,LABEL\n0.5,1\n1.125,2\n1.75,3\n",
+        "sep=;\nBeat;Onset_s\n1;0,5\n;\n2;1,125\n3;1,75\n",
+        '"0,5",a\n"1,125",b\n"1,75",c\n',
+        "  0.5  1\n  1.125  2\n  1.75  3\n",
+    ],
+)
+def test_every_way_of_saving_gives_the_same_beats(content, tmp_path):
+    (path := tmp_path / "beats.txt").write_bytes(content if isinstance(content, bytes) else content.encode())
+    assert read_beats(path) == (0.5, 1.125, 1.75)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "fewer than two beats"),
+        ("O.5\n1.0\n1.5\n", "line 1: 'O.5' is not the time"),
+        ("0.5\n\nabout 1\n1.5\n", "line 3: 'about' is not the time"),
+        ("0.5\n1.0\nnan\n", "line 3"),
+        ("-0.5\n1.0\n", "line 1"),
+        ("0.5\n1.5\n1.0\n", "line 3: the beat at 1 s does not come after"),
+        ("500\n1000\n1500\n", "milliseconds or samples"),
+        ("1,1\n2,2\n3,3\n", "one time, or a time and a label"),
+        ("1;0,5\n2;1,1\n3;1,7\n", "counts the beats"),
+        ("ms\n1,125\n1,750\n", "decimals or thousands"),
+    ],
+)
+def test_what_is_wrong_or_ambiguous_is_named(content, message, tmp_path):
+    (path := tmp_path / "beats.txt").write_text(content)
+    with pytest.raises(InputError, match=message) as refusal:
+        read_beats(path)
+    assert "beats.txt" in refusal.value.cause
+
+
+def test_the_tracker_follows_a_changing_tempo_and_keeps_corrections(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    true_s = 0.3 + np.cumsum(0.52 + 0.02 * np.sin(np.arange(32) / 5))
+    drums = parse_notes("kick+hihat:1/2@110 hihat@60 snare@110 hihat@60", instrument="drums").repeat(16)
+    soundfile.write(song := tmp_path / "song.wav", Synth(drums.with_beats(true_s)).render(44100), 44100)
+    command(song, clicks=True)
+    found_s = np.array(read_beats("song.beats.txt"))
+    assert len(found_s) >= 30
+    assert np.abs(found_s[:, None] - true_s).min(axis=1).max() < 0.012
+    assert soundfile.info("song.beats.clicks.flac").duration == pytest.approx(soundfile.info(song).duration, abs=0.001)
+    with pytest.raises(InputError, match="may hold your corrections"):
+        command(song)
+
+
+def test_the_tracker_finds_a_steady_beat_in_real_music(tmp_path):
+    command(shared_file("audio/vibe-ace.ogg"), out=tmp_path / "beats.txt")
+    gaps_s = np.diff(read_beats(tmp_path / "beats.txt"))
+    assert len(gaps_s) > 100
+    assert np.median(np.abs(gaps_s - np.median(gaps_s))) < 0.01
+
+
+def test_silence_and_a_missing_extra_are_explained(tmp_path, monkeypatch):
+    soundfile.write(silence := tmp_path / "silence.wav", np.zeros(48000), 16000)
+    with pytest.raises(InputError, match="No beats were found"):
+        command(silence, out=tmp_path / "beats.txt")
+    monkeypatch.setitem(sys.modules, "librosa.beat", None)
+    with pytest.raises(InputError, match="`beats` extra"):
+        command(silence, out=tmp_path / "beats.txt")
