@@ -13,11 +13,13 @@ from statistics import median
 import numpy as np
 from numpy.typing import NDArray
 
-_WINDOW_S = 30.0
+_WINDOW_S = 60.0
 _REFIT_S = 0.25
 _BINS = 16
 _FLOOR_QUANTILE = 0.02
 _SLOPE_NEEDS_S = 1.0
+# The floor itself moves this much with the computer's load, so a smaller tilt is only partly taken for drift.
+_FLOOR_WANDER_S = 40e-6
 # A better fit is eased in this slowly, so that the spacing of events inside a sound stays exact.
 _SLEW_S_PER_S = 10e-6
 _MAX_EASED_S = 0.5e-3
@@ -141,7 +143,9 @@ class CardClock:
         # After an underrun the card's rate is still known, and better than a short stretch can tell.
         if self._span_s() >= max(_SLOPE_NEEDS_S, min(self._slope_span_s, _WINDOW_S / 2)):
             self._slope_span_s = self._span_s()
-            period_s += _floor_slope(samples, times - samples * period_s)
+            drift = _floor_slope(samples, times - samples * period_s) + period_s - 1 / self._rate
+            tilt_s = drift * samples[0]
+            period_s = 1 / self._rate + drift * tilt_s**2 / (tilt_s**2 + _FLOOR_WANDER_S**2)
         at_newest = times - samples * period_s
         floor, usual = np.quantile(at_newest, (_FLOOR_QUANTILE, 0.8))
         if self._span_s() >= _SLOPE_NEEDS_S:

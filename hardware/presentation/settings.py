@@ -8,6 +8,8 @@ from ...plan.settings import PositiveSeconds, Settings
 
 SIMULATED = "simulated"
 
+_KEYCAP_NAMES = {"enter": "return", "esc": "escape", "spacebar": "space"}
+
 Corner = Literal["top-left", "top-right", "bottom-left", "bottom-right"]
 
 
@@ -75,5 +77,9 @@ class InputSettings(Settings):
 
     @field_validator("keys")
     @classmethod
-    def _lower_case(cls, keys: dict[str, str]) -> dict[str, str]:
-        return {pressed.strip().lower(): meant.strip().lower() for pressed, meant in keys.items()}
+    def _as_the_window_names_them(cls, keys: dict[str, str]) -> dict[str, str]:
+        def named(key: str) -> str:
+            plain = key.lower().replace(" ", "")
+            return _KEYCAP_NAMES.get(plain, plain)
+
+        return {named(pressed): named(meant) for pressed, meant in keys.items()}

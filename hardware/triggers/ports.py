@@ -87,14 +87,7 @@ def _greet_cedrus(port: Any, bauds: tuple[int, ...]) -> bytes | None:
 
 @contextmanager
 def _parallel(name: str | None) -> Iterator[SetLines]:
-    if sys.platform == "darwin":
-        raise InputError("macOS has no parallel port.", "Use a serial trigger interface, or the adapter `audio`.")
-    elif sys.platform == "win32":
-        address: int | str = int(name or "0x378", 16)
-        fix = "Install the inpoutx64 driver, and set triggers.port to the address that the Device Manager shows."
-    else:
-        address = name or "/dev/parport0"
-        fix = "Run `sudo rmmod lp; sudo modprobe ppdev`, join the group lp, and check triggers.port."
+    address, fix = _parallel_address(name)
     problem = f"The parallel port {name or 'at the usual address'}"
     with hushed():
         from psychopy.parallel import ParallelPort
@@ -108,3 +101,14 @@ def _parallel(name: str | None) -> Iterator[SetLines]:
     if lines != 0:  # Windows lets a program write to an address where there is no port
         raise InputError(f"{problem} does not keep what is written to it.", fix)
     yield port.setData
+
+
+def _parallel_address(name: str | None) -> tuple[int | str, str]:
+    """What PsychoPy takes for this system's port, and what to do if it does not work."""
+    if sys.platform == "win32":
+        fix = "Install the inpoutx64 driver, and set triggers.port to the address that the Device Manager shows."
+        return int(name or "0x378", 16), fix
+    if sys.platform == "linux":
+        fix = "Run `sudo rmmod lp; sudo modprobe ppdev`, join the group lp, and check triggers.port."
+        return name or "/dev/parport0", fix
+    raise InputError("This system has no parallel port.", "Use a serial trigger interface, or the adapter `audio`.")

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 import pytest
 from pylsl import local_clock
 
+from earmark.hardware.urgency import hurry_this_thread
+
 
 class SerialDevice:
     """`port` is the name to give Earmark. `received` holds each byte with its arrival on the LSL clock."""
@@ -46,6 +48,7 @@ class SerialDevice:
             os.close(self._far)
 
     def _read(self):
+        hurry_this_thread()
         while not self._unplugged.is_set():
             if select.select([self._near], [], [], 0.05)[0]:
                 data, arrival = os.read(self._near, 1024), local_clock()

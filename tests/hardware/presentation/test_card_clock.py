@@ -35,7 +35,7 @@ def follow(samples, times, underruns=None):
     return clock, np.array(said)
 
 
-@pytest.mark.parametrize("ppm", [-100, 1000])
+@pytest.mark.parametrize("ppm", [-100, 1, 1000])
 def test_a_drifting_card_is_followed_through_300_seconds(ppm):
     samples, late_s = readings(300)
     clock, said = follow(samples, true_time(samples, ppm) + late_s)

@@ -56,7 +56,7 @@ class TestFullScreen:
     @pytest.fixture(scope="class")
     @staticmethod
     def window(remote):
-        keys = InputSettings(keys={"F1": "Space"})
+        keys = InputSettings(keys={"F1": "Space bar"})
         remote.open(DisplaySettings(photodiode="bottom-right"), keys, "Привет שלום مرحبا\n")
         return remote
 

@@ -99,13 +99,17 @@ def test_a_lag_measured_through_the_cards_input_is_stored_and_then_applied(card,
     assert "after the stored lag" in text
 
 
-def test_a_lag_is_measured_through_the_amplifier(card, timing):
+def test_a_lag_is_measured_through_the_amplifier_and_audio_triggers_share_the_clicks_samples(card, timing):
     rig = {
         "audio": {"device": "system", "loopback": {"eeg_channel": "AUX"}},
         "eeg": {"adapter": "lsl", "stream": {"name": "amp"}},
+        "triggers": {"adapter": "audio", "tracks": ["pulse", "code"]},
     }
-    with card.capture() as capture, marker_inlet(), amplifier(capture):
+    with card.capture(channels=4) as capture, marker_inlet(), amplifier(capture):
         result = timing(rig, "--clicks", 6)
+        heard = capture.read()
+    assert np.array_equal(heard.onsets(channel=2), heard.onsets())
+    assert (heard.samples[heard.onsets(), 3] * 2**23).tolist() == [1] * 6
     assert result["loopback"] == "channel AUX of amp"
     assert result["lag_s"] == pytest.approx(AUX_DELAY_S, abs=1 / 1500)
 

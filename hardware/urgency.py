@@ -1,0 +1,19 @@
+"""Letting a thread that keeps time run ahead of other programs."""
+
+import os
+import sys
+from contextlib import suppress
+
+_WINDOWS_TIME_CRITICAL = 15
+
+
+def hurry_this_thread() -> None:
+    """Where the system does not allow it, nothing changes; the thread's log shows how late it then is."""
+    if sys.platform == "win32":
+        import ctypes
+
+        kernel = ctypes.windll.kernel32
+        kernel.SetThreadPriority(ctypes.c_void_p(kernel.GetCurrentThread()), _WINDOWS_TIME_CRITICAL)
+    elif sys.platform == "linux":
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(1))
