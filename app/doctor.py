@@ -59,8 +59,12 @@ def as_text(survey: Survey, *, checked: bool) -> str:
         lines += ["", "Preflight", *(line for check in survey.checks for line in _lines(check))]
     if not checked:
         lines += ["", "Add --rig RIG to check a rig against these, or --network to look on other computers."]
-    # Another program chooses its stream's name, and must not steer the terminal with it.
-    return "\n".join("".join(letter if letter.isprintable() else "?" for letter in line) for line in lines)
+    return printable("\n".join(lines))
+
+
+def printable(text: str) -> str:
+    """Another program chooses its stream's name, and must not steer the terminal with it."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in text)
 
 
 def _lines(check: Check) -> list[str]:

@@ -23,11 +23,14 @@ def command(
     import threading
     import webbrowser
 
+    from ...plan.errors import InputError
     from ...protocols.catalogue import find_protocol, find_rig
     from ..console.desk import Desk
     from ..console.server import serve
     from ..console.shelf import Shelf
 
+    if out.is_file():
+        raise InputError(f"{out} is a file, not a folder.", "Give --out the dataset's folder.")
     protocols = [find_protocol(name, Path.cwd()).resolve() for name in protocol or ()]
     shelf = Shelf(out.resolve(), protocols, [find_rig(name).resolve() for name in rig or ()])
 

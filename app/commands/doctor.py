@@ -17,7 +17,7 @@ def command(
 ) -> None:
     """List the streams and devices that are there, and check a rig against them."""
     from ...plan.errors import InputError
-    from ..doctor import as_data, as_text, examine
+    from ..doctor import as_data, as_text, examine, printable
 
     if protocol and not rig:
         raise InputError("--protocol is checked against a rig.", "Add --rig RIG.")
@@ -27,5 +27,5 @@ def command(
     faults = [check for check in survey.checks if check.level == "fault"]
     report({"ok": not faults, **as_data(survey)}, as_text(survey, checked=bool(rig)), as_json=as_json)
     if faults:
-        notify("Error: " + "\n".join(f"{fault.name}: {fault.detail}" for fault in faults))
+        notify(printable("\n".join(f"Error: {fault.name}: {fault.detail}" for fault in faults)))
         raise typer.Exit(1)

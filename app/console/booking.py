@@ -5,6 +5,7 @@ import os
 import uuid
 from pathlib import Path
 
+from ...dataset.sittings import find_sittings
 from ...hardware.rig import Rig
 from ...hardware.room import simulated_parts
 from ...hardware.streams.adapters import WITHOUT_HARDWARE, seats
@@ -25,6 +26,8 @@ class Booking(Settings):
     """The protocol, the rig and the participant, in one line."""
     outline: str = ""
     """How much there is to do."""
+    earlier_sittings: int = 0
+    """Of this participant. If there are more afterwards, the session has recorded."""
     simulated: tuple[str, ...] = ()
     lsl_session: str | None = None
     """Hides a simulated headset and its markers from every other LSL program."""
@@ -47,6 +50,7 @@ def make_booking(choice: Choice, shelf: Shelf) -> tuple[Booking, Rig]:
         out=out,
         title=f"{protocol.name} · {rig.name} · {who}",
         outline=f"Blocks: {len(to_do.blocks())} · Trials: {n_trials} · About {math.ceil(to_do.seconds / 60)} min",
+        earlier_sittings=len(find_sittings(out, request.subject, request.session)),
         simulated=simulated,
         lsl_session=_lsl_session(rig),
     )

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
-from starlette.responses import PlainTextResponse, RedirectResponse, Response
+from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 _HEADERS = {
@@ -15,6 +15,8 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
+# A redirect would still count as coming from wherever the address was clicked, and so get no cookie.
+_WELCOME = '<!doctype html><title>Earmark</title><meta http-equiv="refresh" content="0; url=/">'
 _NO_TOKEN = "Open the address that `earmark console` printed, with its token. Each launch has a new one."
 
 
@@ -52,7 +54,7 @@ class Guard:
         if origin != own_origin:
             return _refusal("The console does not answer other web pages.")
         if self._is_token(request.query_params.get("token", "")):
-            return self._welcome()
+            return self._welcome() if request.scope["path"] == "/" else None
         # A page on another port of this computer gets the cookie sent, and its images and links name no origin.
         if request.headers.get("sec-fetch-site", "none") not in ("none", "same-origin"):
             return _refusal(f"The console does not answer other web pages. {_NO_TOKEN}")
@@ -62,7 +64,7 @@ class Guard:
         return hmac.compare_digest(text.encode(errors="replace"), self._token.encode())
 
     def _welcome(self) -> Response:
-        response = RedirectResponse("/", status_code=303)
+        response = HTMLResponse(_WELCOME, headers={"Cache-Control": "no-store"})
         response.set_cookie(self._cookie, self._token, httponly=True, samesite="strict")
         return response
 

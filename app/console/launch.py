@@ -12,6 +12,8 @@ from typing import Any, Self
 
 import psutil
 
+from ...dataset.record import RunStart
+from ...dataset.sittings import find_sittings
 from ...session.link import ENDED, is_open, read_status, send_command
 from ...session.operator import Command, Status
 from ...stimuli.atomic import write_text
@@ -85,8 +87,12 @@ class Launch:
 
     def make_reports(self) -> None:
         """For a session that ended before it could: salvage its last run, then report."""
+        from ...dataset.export import export_run
+
         choice, out = self.booking.choice, self.booking.out
-        ask(python(EARMARK, "export", out, "--json"))
+        for sitting in find_sittings(out, choice.subject, choice.session)[-1:]:
+            for run in [entry for entry in sitting.entries() if isinstance(entry, RunStart)][-1:]:
+                export_run(sitting, task=run.task, run=run.run)
         session = [f"--session={choice.session}"] if choice.session else []
         answer = ask(python(EARMARK, "report", out, f"--subject={choice.subject}", *session, "--json"))
         write_text(self.folder / _RESULT, json.dumps(self._result() | {"reports": answer["reports"]}))

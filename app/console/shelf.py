@@ -37,7 +37,7 @@ class Shelf:
         """Simulated data would bar real ones from a new dataset for good, so they go beside it."""
         if not simulated or any(sitting.manifest.simulated for sitting in find_sittings(self.out)):
             return self.out
-        return self.out.with_name(f"{self.out.name}-training")
+        return self.out.parent / f"{self.out.name}-training"
 
     def unfinished(self) -> list[Unfinished]:
         """The most recent first."""

@@ -30,9 +30,9 @@ def check_disk(out: Path, plan: Plan | None, streams: Sequence[RecordedStream]) 
         free = shutil.disk_usage(next((path for path in (out, *out.absolute().parents) if path.exists()), out)).free
     except OSError as error:
         return Check("Disk space", "fault", f"{out} cannot be reached: {error.strerror}.", "Connect its drive.")
-    detail = (
-        f"{_size(free)} are free for {out}; {'the session' if plan else 'a two-hour session'} needs {_size(needed)}."
-    )
+    # A warning is stored with the data, where a path could give away a user's name.
+    session = "the session" if plan else "a two-hour session"
+    detail = f"{_size(free)} are free on the dataset's disk; {session} needs {_size(needed)}."
     fix = "Free some space, or record to another disk."
     if free < needed:
         return Check("Disk space", "fault", detail, fix)

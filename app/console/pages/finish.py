@@ -4,6 +4,7 @@ from typing import Any
 
 from nicegui import ui
 
+from ....dataset.sittings import find_sittings
 from ....session.resume import Unfinished, unfinished
 from ..desk import Desk
 from .frame import ICONS, Page, box, button, card, notice
@@ -15,7 +16,7 @@ _ENDINGS = {
     "died": ("fault", "The session ended without warning, as after a crash or a power cut."),
 }
 _TERMINAL_ADVICE = "To go on, start it again with --resume."  # here there is a button for that
-_VERDICTS = {"good": ("ok", "Good"), "check": ("warning", "Check"), "bad": ("fault", "Bad")}
+_VERDICTS = {"good": ("ok", "Good"), "check": ("warning", "Check"), "bad": ("fault", "Not good")}
 
 
 class FinishPage(Page):
@@ -59,7 +60,9 @@ class FinishPage(Page):
     def _look(self) -> None:
         self._desk.feed.watch(None)
         out, choice = self._launch.booking.out, self._launch.booking.choice
-        self._recorded = choice.resume or bool(self._launch.status().block)
+        # The dataset is asked, since a power cut can take the last status with it.
+        sittings = find_sittings(out, choice.subject, choice.session)
+        self._recorded = choice.resume or len(sittings) > self._launch.booking.earlier_sittings
         if self._recorded:
             self._left = unfinished(out, choice.subject, choice.session)
 

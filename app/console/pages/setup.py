@@ -64,8 +64,10 @@ class SetupPage(Page):
         self._rig.on_value_change(self.errors.clear).on_value_change(self._show_rig)
 
     async def _load(self) -> None:
+        remembered = self._protocol.value
         await self._show_rig()
-        await self._show_protocol()
+        if remembered and remembered == self._protocol.value:  # a new choice shows itself
+            await self._show_protocol()
         found: list[Unfinished] = []
         await self.attempt(lambda: found.extend(self._desk.shelf.unfinished()))
         with self._unfinished:
@@ -79,10 +81,10 @@ class SetupPage(Page):
     def _offer(self, session: Unfinished) -> None:
         manifest = session.sitting.manifest
         who = f"sub-{manifest.subject}" + (f" ses-{manifest.session}" if manifest.session else "")
-        kind = "simulated session" if manifest.simulated else "session"
+        kind = "Simulated session" if manifest.simulated else "Session"
         with box("inline"):
             done = f"{session.trials_done} of {session.trials_planned} trials"
-            notice("warning", f"The {session.protocol} {kind} of {who} is unfinished: {done} are done.")
+            notice("warning", f"{kind} left unfinished: {session.protocol}, {who}. {done} are done.")
             button(f"Resume {who}", partial(self._resume, session), icon="play_arrow")
 
     async def _show_protocol(self) -> None:

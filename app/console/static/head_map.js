@@ -33,7 +33,7 @@ export class HeadMap extends SummaryView {
     const placed = channels.filter((channel) => channel.at).sort(poorOnTop);
     // Channels whose names give no place are listed in rows; none is drawn at a made-up place.
     const others = channels.filter((channel) => !channel.at);
-    const scale = (HEAD * 0.94) / Math.max(0.8, ...placed.map(({ at }) => Math.hypot(...at)));
+    const scale = (HEAD * 0.94) / Math.max(0.88, ...placed.map(({ at }) => Math.hypot(...at)));
     const top = placed.length ? HEAD + 32 : -HEAD;
     const bottom = others.length ? top + 40 * Math.ceil(others.length / PER_ROW) : HEAD + 12;
     const outline = `M-14 ${-HEAD}L0 ${-HEAD - 15}L14 ${-HEAD}M${-HEAD} -22a12 22 0 0 0 0 44M${HEAD} -22a12 22 0 0 1 0 44`;

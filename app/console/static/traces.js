@@ -142,9 +142,11 @@ export class Traces extends HTMLElement {
     for (const marker of this.markers.filter(({ column }) => column <= this.newest)) {
       const [x, tick] = [Math.round(this.x(marker.column)), TICKS[marker.label]];
       pen.fillStyle = marker.label === "deviant" ? STATES.noisy.colour : SOFT;
-      pen.fillRect(x, HEADROOM - (tick ?? HEADROOM), tick > 5 ? 2 : 1, tick ?? HEADROOM);
+      const labelled = !tick && (x < labelStart || x > labelEnd);
+      const length = labelled ? HEADROOM : (tick ?? TICKS.deviant);
+      pen.fillRect(x, HEADROOM - length, marker.label === "deviant" ? 2 : 1, length);
       if (tick) continue;
-      if (x < labelStart || x > labelEnd) {
+      if (labelled) {
         pen.fillText(marker.label, x + 4, 7);
         [labelStart, labelEnd] = [x, x + pen.measureText(marker.label).width + 6];
       }

@@ -1,14 +1,19 @@
 """The way from an unfinished session back to a booking, without a browser."""
 
+import sys
+from pathlib import Path
+
 import pytest
 
+from earmark.app.console.booking import Booking
 from earmark.app.console.choice import Choice
 from earmark.app.console.desk import Desk
+from earmark.app.console.launch import Launch
 from earmark.app.console.shelf import Shelf
 from earmark.plan.errors import InputError
 from earmark.protocols.catalogue import builtin_rigs
 from earmark.session.preflight import Check
-from support.sessions import Script, at, fast_session, short_protocol
+from support.sessions import Script, at, events_of, fast_session, short_protocol, trials_with_status
 
 
 def test_an_unfinished_session_is_offered_and_resumes_though_its_protocol_has_been_edited(tmp_path):
@@ -21,6 +26,18 @@ def test_an_unfinished_session_is_offered_and_resumes_though_its_protocol_has_be
     desk.book(desk.shelf.resuming(session))
     assert "Trials: 4 " in desk.booking.outline
     assert (desk.booking.out, desk.booking.choice.options()) == (tmp_path / "data", ["--subject=01", "--resume"])
+
+
+def test_the_run_that_a_crash_left_unexported_is_salvaged_for_the_report(tmp_path, monkeypatch):
+    root, choice = tmp_path / "data", Choice(protocol=short_protocol(tmp_path, blocks=1), rig="rig", subject="01")
+    with monkeypatch.context() as patch, pytest.raises(SystemExit):
+        patch.setattr("earmark.session.blocks.export_run", lambda *_, **__: sys.exit())
+        fast_session(choice.protocol, root)
+    launch = Launch(tmp_path, Booking(choice=choice, out=root))
+    assert (launch.is_alive(), launch.ending()[0], launch.reports(), events_of(root)) == (False, "died", [], [])
+    launch.make_reports()
+    assert trials_with_status(root, "done") == [(1, 1), (1, 2), (1, 3)]
+    assert [Path(report["path"]).is_file() for report in launch.reports()] == [True]
 
 
 @pytest.mark.parametrize(

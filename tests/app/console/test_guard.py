@@ -54,7 +54,7 @@ def test_it_listens_on_loopback_alone(console):
 
 def test_the_token_becomes_a_cookie_that_scripts_and_other_sites_cannot_use(console):
     response = get(console, f"/?token={console.token}", cookie=False)
-    assert (response.status, response.headers["Location"]) == (303, "/")
+    assert response.status == 200
     assert {"HttpOnly", "SameSite=strict"} <= set(response.headers["Set-Cookie"].split("; "))
     assert "frame-ancestors 'none'" in get(console, "/").headers["Content-Security-Policy"]
 
