@@ -1,9 +1,11 @@
 """`earmark analyze`: every participant and task in parallel, then the derivatives and the pages."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import joblib
 
@@ -16,6 +18,7 @@ from .participant import Markers, analyse_participant, group_runs
 from .runs import Run, find_runs
 
 _CONNECT_S = 10
+_Starmap = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], Iterable[Any]]
 
 
 @dataclass(frozen=True)
@@ -38,9 +41,9 @@ def analyse_dataset(
     root = root.resolve()
     groups = _chosen_groups(root, subjects, task)
     folder = derivatives_folder(root)
-    with _parallel(min(jobs or joblib.cpu_count(), len(groups)), cluster) as parallel:
+    with _parallel(min(jobs or joblib.cpu_count(), len(groups)), cluster) as starmap:
         everyone = []
-        for findings in parallel(joblib.delayed(analyse_participant)(*group, markers=markers) for group in groups):
+        for findings in starmap(partial(analyse_participant, markers=markers), groups):
             on_done(findings)
             everyone.append(findings)
         labels = list(dict.fromkeys(each.subject for each in everyone))
@@ -51,7 +54,7 @@ def analyse_dataset(
         ]
         try:
             write_derivatives(root, everyone)
-            list(parallel(joblib.delayed(write_analysis_page)(*page, dataset=root.name) for page in pages))
+            list(starmap(partial(write_analysis_page, dataset=root.name), pages))
         except OSError as error:
             raise RunError(
                 f"The results cannot be written in {folder}: {error.strerror}.", "Make it writable."
@@ -73,9 +76,10 @@ def _chosen_groups(root: Path, subjects: Sequence[str], task: str | None) -> lis
 
 
 @contextmanager
-def _parallel(jobs: int, cluster: str | None) -> Iterator[joblib.Parallel]:
+def _parallel(jobs: int, cluster: str | None) -> Iterator[_Starmap]:
     if cluster is None:
-        yield joblib.Parallel(jobs, return_as="generator")
+        parallel = joblib.Parallel(jobs, return_as="generator")
+        yield lambda function, calls: parallel(joblib.delayed(function)(*call) for call in calls)
         return
     try:
         from distributed import Client
@@ -92,5 +96,5 @@ def _parallel(jobs: int, cluster: str | None) -> Iterator[joblib.Parallel]:
             client.wait_for_workers(1, timeout=_CONNECT_S)
         except TimeoutError:
             raise InputError(f"The Dask cluster at {cluster} has no worker.", "Start one with `dask worker`.") from None
-        with joblib.parallel_config(backend="dask"):
-            yield joblib.Parallel(batch_size=1)
+        # joblib's Dask backend would keep the work in this process if the cluster had a single thread.
+        yield lambda function, calls: client.gather([client.submit(function, *call, pure=False) for call in calls])

@@ -37,4 +37,4 @@ def _curves(axes: Axes, table: pd.DataFrame, *, x: str, y: str, by: str, label: 
     axes.set_ylim(-0.03, 1.05)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=x == "trials"))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    axes.legend(fontsize=8)
+    axes.legend(fontsize=8, loc="lower right" if y == "accuracy" else "best")

@@ -13,7 +13,8 @@ from ..scoring import decisions_table
 from ..stretch import Flags, Floats
 
 _N_INTERVALS = 3
-_SHARE_OF_PEAK = 0.6  # an interval grows while its samples separate the classes this well
+_INTERVAL_SHARE = 0.4  # an interval grows while its samples separate the classes this well, against its peak
+_FLANK_SHARE = 0.1  # the next peak must lie beyond the flanks, so that it is another component
 _MAP_WINDOW_S = 0.1
 _MAP_BIN_S = 0.04
 
@@ -45,10 +46,18 @@ def pick_intervals(samples: Floats, attended: Flags) -> list[slice]:
     while free.any() and len(intervals) < _N_INTERVALS:
         peak = int(np.argmax(np.where(free, np.sum(signed_r2**2, axis=0), -1)))
         likeness = signed_r2[:, peak] @ signed_r2  # high where the same scalp pattern is as strong
-        edges = np.flatnonzero(~free | (likeness < _SHARE_OF_PEAK * likeness[peak]))
-        intervals.append(slice(max(edges[edges < peak], default=-1) + 1, min(edges[edges > peak], default=len(free))))
-        free[intervals[-1]] = False
+        intervals.append(_around(peak, free & (likeness >= _INTERVAL_SHARE * likeness[peak])))
+        free[_around(peak, free & (likeness >= _FLANK_SHARE * likeness[peak]))] = False
     return intervals
+
+
+def _around(index: int, flags: Flags) -> slice:
+    """The unbroken run of flags that holds this index."""
+    edges = np.flatnonzero(~flags).tolist()
+    return slice(
+        max((edge for edge in edges if edge < index), default=-1) + 1,
+        min((edge for edge in edges if edge > index), default=len(flags)),
+    )
 
 
 def information_maps(epochs: Epochs, clean: Flags, condition: str) -> list[Plot]:

@@ -13,7 +13,7 @@ _RATE = 256
 _TAIL_S = 1.2
 _AUDITORY, _FRONTAL, _PARIETAL = range(3)
 
-# A waveform is a sum of peaks: latency in s, width in s, size in µV.
+# A waveform is a sum of peaks: latency in s, width in s, relative size.
 _Peaks = tuple[tuple[float, float, float], ...]
 _P1_N1_P2: _Peaks = ((0.05, 0.012, 0.35), (0.1, 0.02, -1.0), (0.185, 0.032, 0.65))
 _STEADY_STATE: _Peaks = ((0.022, 0.004, -0.5), (0.034, 0.004, 1.0), (0.046, 0.004, -0.5))
@@ -27,11 +27,11 @@ _FOLLOWING_UV = 1.4
 _STEADY_STATE_UV = 0.6
 _BEAT_UV = 1.0
 _MISMATCH_UV = 2.0
-_P300_UV = 13.0  # for a deviant in ten; commoner ones evoke less
+_P300_UV = 13.0
 
 # What attention adds at an effect of 1.
-_FOLLOWING_GAIN = 1.2
-_BEAT_GAIN = 3.5
+_FOLLOWING_GAIN = 0.85
+_BEAT_GAIN = 4.2
 _RHYTHM_GAIN = 0.33
 _MAX_RHYTHM_GAIN = 0.8
 
@@ -106,8 +106,6 @@ class Response:
         self._courses[_AUDITORY] += self._listener.response_size * course[: len(self._times)]
 
     def _answer_events(self, heard: Heard) -> None:
-        kinds = [event.trial_type for event in heard.events]
-        rarity = np.clip((kinds.count("standard") + 1) / (kinds.count("deviant") + 1) / 9, 0.1, 1.5) ** 0.5
         for event in heard.events:
             onset_s = event.time - heard.start_time
             attended = event.stream is not None and event.stream == heard.target
@@ -124,7 +122,7 @@ class Response:
                 if attended and missed:
                     self.missed_deviants.append(event.time)
                 elif attended:
-                    self._add(_PARIETAL, onset_s + lateness_s + 0.06 * slowness, _P300, _P300_UV * rarity * attention)
+                    self._add(_PARIETAL, onset_s + lateness_s + 0.06 * slowness, _P300, _P300_UV * attention)
 
     def _add(self, source: int, onset_s: float, peaks: _Peaks, size_uv: float) -> None:
         span = slice(max(round(onset_s * _RATE), 0), max(round((onset_s + 0.8) * _RATE), 0))

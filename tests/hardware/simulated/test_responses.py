@@ -20,7 +20,6 @@ def response(seconds, heard, **settings):
 
 def average_after(trial_type, *, target, **settings):
     events = [HeardEvent(second, trial_type, "a") for second in range(1, 21)]
-    events += [HeardEvent(0.5, "standard", "a")] * 180
     samples = response(22, Heard(0, 128, {}, tuple(events), target), **settings)
     return samples[RATE : 21 * RATE].reshape(20, RATE, -1).mean(axis=0)
 

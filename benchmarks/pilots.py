@@ -1,0 +1,64 @@
+"""Speed and memory of whole fast pilots, from the command's start to the exported dataset and its report."""
+
+import json
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+from common import Results, scratch
+
+from support.cli import EARMARK
+
+# Protocol, its headset, the target in times real time, and the options of a pilot that is several times shorter.
+CASES = (
+    ("music-attention", "11 x 500 Hz", 100, ("--blocks", "1")),
+    ("stream-segregation", "64 x 1000 Hz", 40, ("--blocks", "1", "--trials", "1")),
+)
+
+
+@dataclass(frozen=True)
+class Cost:
+    recorded_s: float
+    wall_s: float
+    peak_mb: float
+
+
+def pilot(protocol: str, out: Path, *options: str) -> Cost:
+    start, peak_bytes = time.perf_counter(), 0
+    command = [*EARMARK, "pilot", protocol, "--fast", "--out", str(out), *options]
+    with psutil.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                peak_bytes = max(peak_bytes, process.memory_info().rss)
+            time.sleep(0.02)
+    if process.returncode:
+        raise RuntimeError(f"The pilot of {protocol} failed.")
+    wall_s = time.perf_counter() - start
+    recorded_s = sum(json.loads(path.read_bytes())["RecordingDuration"] for path in out.glob("sub-*/eeg/*_eeg.json"))
+    return Cost(recorded_s, wall_s, peak_bytes / 1e6)
+
+
+def main() -> int:
+    results = Results()
+    with scratch() as folder:
+        for protocol, headset, target, fewer in CASES:
+            cold = pilot(protocol, folder / f"{protocol}-cold")
+            whole = pilot(protocol, folder / f"{protocol}-whole")
+            short = pilot(protocol, folder / f"{protocol}-short", *fewer)
+            results.note(f"{protocol}: EEG recorded", whole.recorded_s / 60, "min")
+            results.note(f"{headset}: speed when the sounds are rendered too", cold.recorded_s / cold.wall_s, "times")
+            results.at_least(f"{headset}: speed against real time", whole.recorded_s / whole.wall_s, target, "times")
+            results.note(f"{headset}: peak memory", whole.peak_mb, "MB")
+            longer = whole.recorded_s / short.recorded_s
+            results.at_most(
+                f"{headset}: memory for {longer:.1f} times the EEG", whole.peak_mb / short.peak_mb, 1.25, "times"
+            )
+    return results.status
+
+
+if __name__ == "__main__":
+    sys.exit(main())

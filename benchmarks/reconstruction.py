@@ -1,0 +1,58 @@
+"""Leave-one-out envelope reconstruction at one λ, beside mTRFpy: 140 epochs × 11 channels × 8 s at 64 Hz."""
+
+import sys
+import time
+
+import numpy as np
+from common import Results
+from mtrf.model import TRF
+from mtrf.stats import crossval
+
+from earmark.analysis.reconstruction import decode
+
+N_EPOCHS, N_CHANNELS, RATE, SECONDS = 140, 11, 64, 8
+LAGS = (0.0, 0.6)
+RIDGE = 10.0
+
+
+def main() -> int:
+    rng = np.random.default_rng(0)
+    envelopes = list(rng.normal(size=(N_EPOCHS, RATE * SECONDS, 3)))
+    attended = [index % 3 for index in range(N_EPOCHS)]
+    targets = [epoch[:, [stream]] for epoch, stream in zip(envelopes, attended, strict=True)]
+    pattern = rng.normal(0, 0.1, N_CHANNELS)
+    eeg = [np.roll(target, 8) * pattern + rng.normal(size=(len(target), N_CHANNELS)) for target in targets]
+
+    ours_s = []
+    for _ in range(3):
+        start = time.perf_counter()
+        ours = decode(eeg, envelopes, attended, RATE, LAGS, ridge=RIDGE)
+        ours_s.append(time.perf_counter() - start)
+    start = time.perf_counter()
+    their_mean_r = crossval(TRF(direction=-1), targets, eeg, RATE, *LAGS, RIDGE, verbose=False)
+    theirs_s = time.perf_counter() - start
+    start = time.perf_counter()
+    decode(eeg, envelopes, attended, RATE, LAGS)
+    searching_s = time.perf_counter() - start
+
+    # Its cross-validation returns only the mean r, so a few folds are fitted again for their reconstructions.
+    differences = []
+    for index in (0, N_EPOCHS // 2, N_EPOCHS - 1):
+        peer = TRF(direction=-1)
+        others = [other for other in range(N_EPOCHS) if other != index]
+        peer.train([targets[i] for i in others], [eeg[i] for i in others], RATE, *LAGS, RIDGE, verbose=False)
+        differences.append(np.abs(peer.predict(response=[eeg[index]])[0][:, 0] - ours.reconstructions[index]).max())
+    our_mean_r = ours.correlations[range(N_EPOCHS), attended].mean()
+
+    results = Results()
+    results.note("mTRFpy", theirs_s, "s")
+    results.note("Earmark, median of three", float(np.median(ours_s)), "s")
+    results.note("Earmark, choosing the ridge inside each fold too", searching_s, "s")
+    results.at_least("Speed against mTRFpy", theirs_s / float(np.median(ours_s)), 10, "times")
+    results.at_most("Largest difference between the reconstructions", max(differences), 1e-9)
+    results.at_most("Difference between the mean correlations", abs(our_mean_r - their_mean_r), 1e-9)
+    return results.status
+
+
+if __name__ == "__main__":
+    sys.exit(main())
