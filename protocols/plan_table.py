@@ -37,7 +37,7 @@ def refuse_to_replace(path: Path) -> None:
 
 def write_plan_table(plan: Plan, path: Path) -> None:
     rows = plan_rows(plan)
-    lines = ["\t".join(rows[0]), *("\t".join(map(_cell_text, row.values())) for row in rows)]
+    lines = ["\t".join(rows[0]), *("\t".join(map(cell_text, row.values())) for row in rows)]
     if path.is_dir():
         raise InputError(f"{path} is a folder.", f"Name a file, such as {path / 'plan.tsv'}.")
     try:
@@ -49,7 +49,8 @@ def write_plan_table(plan: Plan, path: Path) -> None:
         ) from None
 
 
-def _cell_text(cell: Cell) -> str:
+def cell_text(cell: Cell) -> str:
+    """A cell of a TSV file, which no tab, line break, quote or formula can break out of."""
     if isinstance(cell, bool):
         return str(cell).lower()
     text = "" if cell is None else " ".join(str(cell).split())

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...hardware.signals import Layout
+from ...protocols.plan_table import cell_text
 from ..alignment.triggers import EdgeFinder, Ints
-from .text_files import cell_text
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,10 @@ from typing import Any
 
 from ...plan.errors import InputError
 from ...plan.sound import Cell
+from ...protocols.plan_table import cell_text
 from ...stimuli.atomic import write_text
 from ...stimuli.user_files import plain_number, read_user_text
-from .text_files import MISSING, cell_text, json_text
+from .text_files import MISSING, json_text
 
 _BIDS_COLUMNS = ("participant_id", "age", "sex", "handedness", "species", "filename", "acq_time")
 _EMPTY = ("", "n/a", "#n/a")

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...plan.sound import Cell
-from ...protocols.plan_table import _cell_text as cell_text
+from ...protocols.plan_table import cell_text
 
 MISSING = "n/a"
 
