@@ -12,6 +12,7 @@ from ..runs import Run, find_runs
 from .answers import AnswerSummary, summarise_answers
 from .onsets import OnsetResponse, onset_response
 from .signal import ChannelSummary, summarise_channels
+from .stored import StoredEeg, open_stored
 
 
 @dataclass(frozen=True)
@@ -62,11 +63,12 @@ class SessionFacts:
 
 def gather(root: Path, subject: str, session: str | None, findings: Sequence[Findings]) -> SessionFacts:
     sittings = find_sittings(root, subject, session)
-    runs, unreadable = _readable_runs(root, subject, session, findings)
-    channels = summarise_channels(runs)
+    recordings, unreadable = _open_recordings(root, subject, session, findings)
+    runs = [eeg.run for eeg in recordings]
+    channels = summarise_channels(recordings)
     good = [channel.name for channel in channels if channel.state == "good" and not channel.marked_bad]
     tasks = dict.fromkeys(run.task for run in runs)
-    responses = (onset_response([run for run in runs if run.task == task], good) for task in tasks)
+    responses = (onset_response([eeg for eeg in recordings if eeg.run.task == task], good) for task in tasks)
     exported = {(run.task, run.run) for run in findings}
     started = [entry for sitting in sittings for entry in sitting.entries() if isinstance(entry, RunStart)]
     return SessionFacts(
@@ -91,25 +93,26 @@ def _share_without_eeg(runs: Sequence[Run]) -> float:
     return float(sum(each.isna().sum() for each in samples) / max(sum(map(len, samples)), 1))
 
 
-def _readable_runs(
+def _open_recordings(
     root: Path, subject: str, session: str | None, findings: Sequence[Findings]
-) -> tuple[list[Run], list[str]]:
+) -> tuple[list[StoredEeg], list[str]]:
     if not any(run.eeg for run in findings):
         return [], []
     found = {run.name: run for run in find_runs(root) if (run.subject, run.session) == (subject, session)}
-    runs, unreadable = [], []
+    recordings, unreadable = [], []
     for expected in findings:
         if not expected.eeg:
             continue
         try:
-            run = found[expected.name]
-            if run.raw().n_times != expected.eeg.n_samples:
-                raise KeyError(run.name)
-            _ = run.events, run.channels, run.sidecar
-            runs.append(run)
+            eeg = open_stored(found[expected.name])
+            whole = eeg.n_samples == expected.eeg.n_samples and eeg.run.sidecar and len(eeg.run.events.columns)
         except (KeyError, InputError):
+            whole = False
+        if whole:
+            recordings.append(eeg)
+        else:
             unreadable.append(f"{expected.task} {expected.run}")
-    return runs, unreadable
+    return recordings, unreadable
 
 
 def _count_trials(sittings: Sequence[Sitting], findings: Sequence[Findings]) -> list[TaskCount]:

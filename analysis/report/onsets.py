@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..runs import Run
-from ..stretch import Stretch
+from .stored import StoredEeg
 
 Floats = NDArray[np.float64]
 
@@ -16,6 +16,7 @@ _AUDITORY_SITES = ("fz", "fcz", "cz", "fc1", "fc2", "f3", "f4", "c3", "c4", "fc5
 _BAND_HZ = (2.0, 20.0)
 _REJECT_UV = 150.0
 _RESPONSE = (TIMES_S >= 0.04) & (TIMES_S <= 0.3)
+_CLEAR_S = 0.5
 _SPAN_S = 20.0
 _MAX_SPANS = 40  # bounds the time that a long session takes
 _SHUFFLES = 1000
@@ -43,16 +44,15 @@ class OnsetResponse:
         return not self.found and self.n >= _ENOUGH_ONSETS
 
 
-def onset_response(runs: Sequence[Run], good_channels: Sequence[str]) -> OnsetResponse | None:
+def onset_response(recordings: Sequence[StoredEeg], good_channels: Sequence[str]) -> OnsetResponse | None:
     """For the runs of one task. None if they hold no two usable onsets."""
-    shared = [name for name in good_channels if all(name in run.eeg_channels for run in runs)]
+    shared = [name for name in good_channels if all(name in eeg.run.eeg_channels for eeg in recordings)]
     channels = [name for name in shared if name.lower() in _AUDITORY_SITES] or shared[:1]
-    spans = [(run, onsets) for run in runs for onsets in _spans(run)]
+    spans = [(eeg, onsets) for eeg in recordings for onsets in _spans(eeg.run)]
     if not channels or not spans:
         return None
-    raws = {run.name: run.raw() for run in runs}
     picked = np.unique(np.linspace(0, len(spans) - 1, _MAX_SPANS).round().astype(int))
-    epochs = np.concatenate([_epochs(*spans[i], raws[spans[i][0].name], channels) for i in picked])
+    epochs = np.concatenate([_epochs(*spans[index], channels) for index in picked])
     if len(epochs) < 2:
         return None
     # Flipping signs at random cancels the response and keeps the noise. Neighbours share noise, so they flip together.
@@ -63,7 +63,7 @@ def onset_response(runs: Sequence[Run], good_channels: Sequence[str]) -> OnsetRe
     as_strong = np.sum((noise[:, _RESPONSE] ** 2).sum(axis=1) >= (mean[_RESPONSE] ** 2).sum())
     limit = np.quantile(np.abs(noise), 0.95, axis=0)
     return OnsetResponse(
-        runs[0].task, tuple(channels), len(epochs), mean, limit, float(as_strong + 1) / (_SHUFFLES + 1)
+        recordings[0].run.task, tuple(channels), len(epochs), mean, limit, float(as_strong + 1) / (_SHUFFLES + 1)
     )
 
 
@@ -76,8 +76,21 @@ def _spans(run: Run) -> Iterator[Floats]:
         yield from np.split(onsets, np.flatnonzero(np.diff(onsets // _SPAN_S)) + 1)
 
 
-def _epochs(run: Run, onsets_s: Floats, raw: object, channels: list[str]) -> Floats:
-    gaps_s = run.events.loc[run.events["trial_type"] == "BAD_gap", ["onset", "duration"]].fillna(0).to_numpy()
-    stretch = Stretch.read(raw, channels, onsets_s[0] - 2, onsets_s[-1] + 2, gaps_s)
-    epochs = stretch.band_passed(*_BAND_HZ, order=2).epochs(onsets_s, TIMES_S)[0].mean(axis=1)
+def _epochs(eeg: StoredEeg, onsets_s: Floats, channels: list[str]) -> Floats:
+    """Of the channels' mean. Those near a gap, past the file's ends, or too large to be EEG are left out."""
+    events = eeg.run.events
+    edges_s = np.r_[0, events["onset"][events["trial_type"] == "BAD_gap"], eeg.n_samples / eeg.rate]
+    onsets_s = onsets_s[(np.abs(onsets_s[:, None] - edges_s).min(axis=1) > _CLEAR_S) & (onsets_s < edges_s[-1])]
+    if not len(onsets_s):
+        return np.empty((0, len(TIMES_S)))
+    start, stop = np.clip(np.array([onsets_s[0] - 2, onsets_s[-1] + 2]) * eeg.rate, 0, eeg.n_samples).astype(int)
+    trace = _band_passed(eeg.read_uv(channels, start, stop).mean(axis=1), eeg.rate)
+    epochs = np.interp(onsets_s[:, None] + TIMES_S, np.arange(start, stop) / eeg.rate, trace)
     return np.asarray(epochs[np.ptp(epochs, axis=1) < _REJECT_UV])
+
+
+def _band_passed(trace: Floats, rate: float) -> Floats:
+    """A second-order Butterworth's gain, twice, with no delay. The line between the ends goes first, so none rings."""
+    level = trace - np.linspace(trace[0], trace[-1], len(trace))
+    hz, (low, high) = np.fft.rfftfreq(len(trace), 1 / rate), _BAND_HZ
+    return np.fft.irfft(np.fft.rfft(level) * hz**4 / (hz**4 + low**4) * high**4 / (hz**4 + high**4), len(trace))

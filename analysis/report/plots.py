@@ -17,17 +17,17 @@ _FLOOR_UV = 0.1
 def plot_channels(channels: Sequence[ChannelSummary]) -> str:
     with styled_figure(9, 2.6) as figure:
         axes = figure.subplots()
-        for place, channel in enumerate(channels):
-            good = channel.state == "good"
-            size_uv = max(float(np.hypot(channel.rms_uv, channel.mains_uv)), 1.3 * _FLOOR_UV)
-            axes.bar(place, size_uv, color=COLOURS[0] if good else COLOURS[1], hatch="" if good else "///")
-            if not good:
-                axes.annotate(f" {channel.state}", (place, size_uv), rotation=90, ha="center", va="bottom", size=8)
+        sizes_uv = [max(float(np.hypot(each.rms_uv, each.mains_uv)), 1.3 * _FLOOR_UV) for each in channels]
+        for place, bar in enumerate(axes.bar(range(len(channels)), sizes_uv)):
+            if (state := channels[place].state) != "good":
+                bar.set(facecolor=COLOURS[1], hatch="///")
+                axes.annotate(f" {state}", (place, sizes_uv[place]), rotation=90, ha="center", va="bottom", size=8)
         every = -(-len(channels) // _MOST_LABELS)
         names = [plain(channel.name) for channel in channels[::every]]
         axes.set_xticks(range(0, len(channels), every), names, rotation=90 if len(names) > 20 else 0, size=7.5)
         axes.set(yscale="log", ylabel="µV RMS", xlim=(-1, len(channels)))
         axes.set_ylim(_FLOOR_UV, max(100, 4 * axes.get_ylim()[1]))
+        axes.minorticks_off()
         axes.yaxis.set_major_formatter("{x:g}")
         return data_uri(figure)
 

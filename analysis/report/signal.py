@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..quality import ChannelQuality, rate_channels, spectrum
 from ..runs import Run
+from .stored import StoredEeg
 
 _PROBES = 30
 _PROBE_S = 1.0  # a whole number of the windows that quality and spectra use, so that none spans a joint
@@ -31,31 +32,26 @@ def run_label(run: Run) -> str:
     return f"{run.task} {run.run}"
 
 
-def summarise_channels(runs: Sequence[Run]) -> list[ChannelSummary]:
+def summarise_channels(recordings: Sequence[StoredEeg]) -> list[ChannelSummary]:
     verdicts: dict[str, list[tuple[Run, ChannelQuality]]] = {}
     spectra: dict[str, list[tuple[NDArray[np.float64], NDArray[np.float64]]]] = {}
-    for run in runs:
-        samples, rate = _probes(run)
+    for eeg in recordings:
+        run, rate, samples = eeg.run, eeg.rate, _probes(eeg)
         line_hz = run.sidecar.get("PowerLineFrequency")
         frequencies, power = spectrum(samples, rate, window_s=_PROBE_S)
         qualities = rate_channels(samples, rate, run.eeg_channels, None if isinstance(line_hz, str) else line_hz)
         for index, quality in enumerate(qualities):
             verdicts.setdefault(quality.name, []).append((run, quality))
             spectra.setdefault(quality.name, []).append((frequencies, power[:, index]))
-    marked = {name for run in runs for name in run.channels["name"][run.channels["status"] == "bad"]}
+    tables = [eeg.run.channels for eeg in recordings]
+    marked = {name for table in tables for name in table["name"][table["status"] == "bad"]}
     return [_summary(name, verdicts[name], spectra[name], name in marked) for name in verdicts]
 
 
-def _probes(run: Run) -> tuple[NDArray[np.float64], float]:
-    raw = run.raw()
-    rate = raw.info["sfreq"]
-    length = round(_PROBE_S * rate)
-    count = min(_PROBES, raw.n_times // length)
-    if not count or not run.eeg_channels:
-        return np.empty((0, len(run.eeg_channels))), rate
-    picks = [raw.ch_names.index(name) for name in run.eeg_channels]
-    starts = np.linspace(0, raw.n_times - length, count).astype(int)
-    return np.hstack([raw.get_data(picks=picks, start=start, stop=start + length) for start in starts]).T * 1e6, rate
+def _probes(eeg: StoredEeg) -> NDArray[np.float64]:
+    length, names = round(_PROBE_S * eeg.rate), eeg.run.eeg_channels
+    starts = np.linspace(0, eeg.n_samples - length, min(_PROBES, eeg.n_samples // length)).astype(int)
+    return np.vstack([np.empty((0, len(names))), *(eeg.read_uv(names, start, start + length) for start in starts)])
 
 
 def _summary(

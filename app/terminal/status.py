@@ -53,14 +53,15 @@ class _Terminal:
             console.print(Text(f"ALARM: {alarm}", "bold red"), soft_wrap=True)
         self._told = status
         if console.is_terminal:
-            if (
-                drawing := (_clock(status.seconds_left), _headline(status), status.answers, self._controls.line)
-            ) != self._drawn:
+            if self._changed(_clock(status.seconds_left), _headline(status), status.answers, self._controls.line):
                 self._live.update(self._panel(status), refresh=True)
-        elif (drawing := (int(_share_done(status) * _PLAIN_BAR_STEPS), _hold_reason(status))) != self._drawn:
-            bar = "#" * drawing[0] + "-" * (_PLAIN_BAR_STEPS - drawing[0])
+        elif self._changed(steps := int(_share_done(status) * _PLAIN_BAR_STEPS), _hold_reason(status)):
+            bar = ("#" * steps).ljust(_PLAIN_BAR_STEPS, "-")
             console.print(Text(f"[{bar}] {_share_done(status):4.0%}  {_headline(status)}"), soft_wrap=True)
-        self._drawn = drawing
+
+    def _changed(self, *shown: object) -> bool:
+        before, self._drawn = self._drawn, shown
+        return before != shown
 
     def _panel(self, status: Status) -> RenderableType:
         bar = Table.grid(padding=(0, 1))

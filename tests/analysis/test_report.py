@@ -10,6 +10,7 @@ import pytest
 
 from earmark.analysis.report import write_report
 from earmark.analysis.report.onsets import TIMES_S, onset_response
+from earmark.analysis.report.stored import open_stored
 from earmark.analysis.runs import find_runs
 from earmark.plan import InputError
 from support.cli import earmark_json
@@ -61,8 +62,14 @@ def test_a_good_session_gets_one_self_contained_page_with_the_verdict_first(good
     assert [attributes["src"][:5] for _, attributes in page.tags if "src" in attributes] == ["data:"] * 3
 
 
+def test_the_report_reads_the_samples_that_mne_reads(good):
+    run = find_runs(good)[0]
+    expected_uv = 1e6 * run.raw().get_data(["Pz", "Fz"], start=100, stop=300).T
+    np.testing.assert_allclose(open_stored(run).read_uv(["Pz", "Fz"], 100, 300), expected_uv, rtol=1e-6)
+
+
 def test_the_onset_response_has_its_dip_near_100_ms(good):
-    response = onset_response(find_runs(good), ["Fz", "Cz"])
+    response = onset_response([open_stored(run) for run in find_runs(good)], ["Fz", "Cz"])
     assert response.found
     assert 0.07 < TIMES_S[response.mean_uv.argmin()] < 0.15
 
