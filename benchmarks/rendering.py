@@ -11,28 +11,39 @@ from pathlib import Path
 
 import psutil
 from common import Results, scratch
+from pydantic import BaseModel
 
 COLD_S, WARM_S, MEMORY_GB = 30, 3, 1.5
 _TIMES_THE_TRIALS = 10
 
 
 def get_ready(name: str, times: int) -> None:
-    """What `run` does before its first trial. `times` joins that many participants' plans, new sounds and all."""
-    from dataclasses import replace
-
+    """What `run` does before its first trial, for a protocol with `times` its trials."""
     from earmark.protocols.loading import load_protocol
     from earmark.protocols.planning import build_plan
     from earmark.session.safety import playback_levels
     from earmark.stimuli.rendering import render, sound_key
 
     protocol = load_protocol(name)
-    plans = [build_plan(protocol, subject=f"{number:02}") for number in range(1, times + 1)]
-    plan = replace(plans[0], tasks=tuple(task for each in plans for task in each.tasks))
+    tasks = tuple(task.model_copy(update={"settings": _longer(task.settings, times)}) for task in protocol.tasks)
+    plan = build_plan(protocol.model_copy(update={"tasks": tasks}), subject="01")
     playback_levels(plan, None, ceiling_dba=protocol.ceiling_dba)
     sounds = {sound_key(sound): sound for sound in plan.sounds()}
     longest = max(sounds.values(), key=lambda sound: sound.n_samples)
     assert render(longest).samples.shape == (longest.n_samples, 2)
-    print(json.dumps({"sounds": len(sounds), "seconds": sum(s.seconds for s in sounds.values()), "gb": _peak_gb()}))
+    trials = sum(len(block.trials) for _, block in plan.blocks())
+    seconds = sum(sound.seconds for sound in sounds.values())
+    print(json.dumps({"trials": trials, "sounds": len(sounds), "seconds": seconds, "gb": _peak_gb()}))
+
+
+def _longer(settings: BaseModel, times: int) -> BaseModel:
+    values = dict(settings)
+    longer = {name: values[name] * times for name in ("blocks", "duets") if name in values}
+    if "voices" in values:  # each states its own trials, which the blocks share
+        longer["voices"] = tuple(
+            voice.model_copy(update={"trials": voice.trials * times}) for voice in values["voices"]
+        )
+    return settings.model_copy(update=longer)
 
 
 def _peak_gb() -> float:
@@ -67,7 +78,7 @@ def main(names: list[str]) -> int:
             results.at_most(f"{name}: peak memory", max(cold["gb"], warm["gb"]), MEMORY_GB, "GB")
             results.note(f"{name}: cache", _megabytes(folder), "MB")
             large = _measure(name, _TIMES_THE_TRIALS)
-            label = f"{name}: peak memory at ten times the trials ({large['sounds']} sounds)"
+            label = f"{name}: memory, {large['trials']} trials for {cold['trials']}, {large['sounds']} sounds"
             results.at_most(label, large["gb"], MEMORY_GB, "GB")
     return results.status
 

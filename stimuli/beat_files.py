@@ -4,7 +4,7 @@ import csv
 import re
 import statistics
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 from ..plan import InputError
@@ -13,11 +13,15 @@ from .atomic import write_text
 from .user_files import plain_number, read_user_text
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,2})?\s*(?P<unit>ms|s|sec)?", re.IGNORECASE | re.ASCII)
+_DECIMAL = re.compile(r"(?<![\d.,])\d*[.,]\d+(?![.,]?\d)")  # and not a date
+_NO_VALUE = re.compile(r"-?(nan|inf|infinity|n/?a|null|#.*|\d[\w.,]*)", re.IGNORECASE)
+_COMMENT = re.compile(r"\\|#(?![A-Z/0]+[!?]|N/A)")  # but not a spreadsheet's error value
 _TIME_HEADER = re.compile(r"(beat[ _]?)?(times?|onsets?|start|seconds)([^a-z].*)?")
 _MILLISECONDS = re.compile(r"(?<![a-z])(ms|msec|milliseconds)(?![a-z])")
+_UNIT_ALONE = re.compile(r"[(\[]?(m?s|m?sec|(milli)?seconds)[)\]]?")
 _MAX_HEAD_LINES = 10
 _SLOWEST_BEAT_S = 10
-_FIX = "Start each line with one time in seconds, such as 1.25."
+_FIX = "Start each line with one time in seconds, such as 1.25, and any remark with #."
 
 Row = tuple[int, list[str]]
 
@@ -52,7 +56,7 @@ def _rows(path: Path) -> list[Row]:
     lines = {
         number: line
         for number, line in enumerate(read_user_text(path).split("\n"), start=1)
-        if line.strip().strip(',;" \t') and not line.lstrip('" \t').startswith(("#", "\\"))
+        if line.strip().strip(',;" \t') and not _COMMENT.match(line.lstrip('" \t'))
     }
     separator = _separator([line.strip() for line in lines.values()], path)
     try:
@@ -85,19 +89,29 @@ def _separator(lines: list[str], path: Path) -> str:
 
 def _after_header(rows: list[Row], path: Path) -> tuple[int, str, list[Row]]:
     """The column of the times, their unit, and the rows that hold them."""
-    for index, (_, cells) in enumerate(rows[:_MAX_HEAD_LINES]):
+    head = list(takewhile(lambda row: not _could_be_a_beat(row[1]), rows[:_MAX_HEAD_LINES]))
+    body = rows[len(head) :]
+    if not (head and body):
+        return 0, "s", _unnumbered(body, path)
+    for index, (_, cells) in reversed(list(enumerate(head))):
         names = [cell.lower() for cell in cells]
-        if any(re.fullmatch(r"[^a-z]*\d[^a-z]*|\w?[\d.,]+\w?\s*(m?s)?", name) for name in names[:1]):
-            break  # a time, or a mistyped one
-        named = [column for column, name in enumerate(names) if _TIME_HEADER.fullmatch(name)]
-        following = rows[index + 1 : index + 2]
-        if following and any(map(_NUMBER.fullmatch, following[0][1][: max(named, default=0) + 1])):
-            # Split at spaces, a header's words need not match the columns.
-            column = named[0] if named and named[0] < len(following[0][1]) else 0
-            header = names[column] if len(names) == len(following[0][1]) else " ".join(names)
-            rest = rows[index + 1 :]
-            return column, "ms" if _MILLISECONDS.search(header) else "s", rest if named else _unnumbered(rest, path)
-    return 0, "s", _unnumbered(rows, path)
+        if len(names) > len(body[0][1]):  # split at spaces, a header's words need not match the columns
+            names = [" ".join(names)]
+        if named := [column for column, name in enumerate(names) if _TIME_HEADER.fullmatch(name)]:
+            under = " ".join(rows[index + 1][1][named[0] : named[0] + 1]).lower()
+            if _UNIT_ALONE.fullmatch(under):
+                return named[0], _unit(under), rows[index + 2 :]
+            return named[0], _unit(names[named[0]]), rows[index + 1 :]
+    return 0, _unit(" ".join(head[-1][1]).lower()), _unnumbered(body, path)
+
+
+def _could_be_a_beat(cells: list[str]) -> bool:
+    """A mistyped or missing first beat must be reported, not passed over as a title."""
+    return bool(_NUMBER.fullmatch(cells[0]) or _NO_VALUE.fullmatch(cells[0]) or any(map(_DECIMAL.search, cells)))
+
+
+def _unit(header: str) -> str:
+    return "ms" if _MILLISECONDS.search(header) else "s"
 
 
 def _unnumbered(rows: list[Row], path: Path) -> list[Row]:

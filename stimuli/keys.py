@@ -32,6 +32,10 @@ def digest(value: object) -> str:
     return found
 
 
+def is_built_in(kind: type) -> bool:
+    return kind.__module__.startswith("earmark.")
+
+
 def file_digest(path: Path) -> str:
     try:
         status = path.stat()
@@ -88,7 +92,7 @@ def _describe_rare(value: object) -> str:
 @cache
 def _class_name(kind: type) -> str:
     """A lab's own class also counts by its code, so that an edit is never answered from the cache."""
-    if kind.__module__.startswith(f"{__name__.partition('.')[0]}."):
+    if is_built_in(kind):
         return kind.__qualname__
     code = ""
     with suppress(OSError, TypeError, KeyError):  # typed at a prompt

@@ -87,7 +87,7 @@ def read_midi(path: Path) -> Piece:
         key=lambda event: event[0],
     )
     end = events[-1][0] if events else 0.0
-    tempo = TempoMap({at: message.tempo / 1e6 for at, _, message in events if message.type == "set_tempo"})
+    tempo = TempoMap({at: m.tempo / 1e6 for at, _, m in events if m.type == "set_tempo" and m.tempo})
     meters = {at: (m.numerator, m.denominator) for at, _, m in events if m.type == "time_signature" and m.numerator}
     beats, bars = _beats_and_bars(meters, end, path)
     channels = _play(events, tempo, end)

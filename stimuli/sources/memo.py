@@ -1,12 +1,14 @@
 """Rendering a source, with a small memory of recent results, because mixes share their parts."""
 
 import threading
+from contextlib import nullcontext
 
 import numpy as np
 
 from ...plan import InputError, Source
 from ...plan.sound import Audio
-from ..keys import digest
+from ..foreign_code import blaming
+from ..keys import digest, is_built_in
 
 _MAX_BYTES = 128 * 2**20
 _MAX_ENTRY_BYTES = _MAX_BYTES // 4
@@ -22,7 +24,8 @@ def samples_of(source: Source, rate: int) -> Audio:
         if key in _recent:
             _recent[key] = _recent.pop(key)
             return _recent[key]
-    samples = _checked(source, np.asarray(source.render(rate), np.float32))
+    with nullcontext() if is_built_in(type(source)) else blaming(f"The source {type(source).__name__}"):
+        samples = _checked(source, np.asarray(source.render(rate), np.float32))
     if samples.nbytes <= _MAX_ENTRY_BYTES:
         with _lock:
             _recent[key] = samples

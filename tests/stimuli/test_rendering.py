@@ -71,7 +71,10 @@ def test_nothing_clips_silently_even_between_samples():
         heard(between, seconds=0.1)
 
 
-@pytest.mark.parametrize(("value", "message"), [(np.nan, "not numbers"), (print, "frozen dataclass of numbers")])
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [(np.nan, "not numbers"), ((1, 2), "The source Constant"), (print, "frozen dataclass of numbers")],
+)
 def test_a_labs_faulty_source_is_refused(value, message):
     with pytest.raises(InputError, match=message):
         heard(Constant(value), seconds=0.1)
