@@ -86,7 +86,8 @@ def test_a_lag_measured_through_the_cards_input_is_stored_and_then_applied(card,
     lag_path("booth").parent.mkdir()
     lag_path("booth").write_text("damaged")
     with card.capture(loopback=True) as capture:
-        first = timing(rig, "--clicks", 13, "--store", "--plot", tmp_path / "lag.png")
+        with marker_inlet():  # a listener spares the wait for one
+            first = timing(rig, "--clicks", 13, "--store", "--plot", tmp_path / "lag.png")
         with marker_inlet() as markers:
             text = timing(rig, "--clicks", 3, command=earmark).stdout
         heard = capture.read()
