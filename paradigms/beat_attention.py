@@ -27,7 +27,18 @@ from .base import Context, Paradigm
 from .key_names import KeyName
 from .kit.counting import Counting, CountingText
 from .kit.excerpts import AmTone, Excerpt, Pulsed
-from .kit.fields import Blocks, Count, LevelDba, Named, Pause, Share, SoundLength, TargetText, require_distinct
+from .kit.fields import (
+    Blocks,
+    Count,
+    LevelDba,
+    Named,
+    Pause,
+    Share,
+    SoundLength,
+    TargetText,
+    limit_size,
+    require_distinct,
+)
 from .kit.trials import opened_by
 
 _SIDES: tuple[Ear, Ear] = ("left", "right")
@@ -67,7 +78,7 @@ class BeatSettings(Counting):
     blocks: Blocks = 3
     monaural: bool = True
     """Play each excerpt and tone alone, once in each block."""
-    noise_trials: Count = 2
+    noise_trials: Annotated[int, Field(ge=0, le=100)] = 2
     """Pink noise on one side, in each block."""
     cue_duration: Pause = 2.0
     fixation_duration: Pause = 1.0
@@ -101,6 +112,8 @@ def build(settings: BeatSettings, context: Context) -> list[Block]:
         for excerpt in settings.excerpts
     ]
     tones = [tone.pulsed(settings.duration) for tone in settings.tones]
+    beats_per_block = sum(2 * len(group) * len(one.beats_s) for group in (music, tones) for one in group)
+    limit_size(settings.blocks * beats_per_block, "beats")
     blocks = []
     for block in range(settings.blocks):
         trials = list(_block_trials(music, tones, block + context.subject_index, settings, context))

@@ -37,6 +37,7 @@ from .kit.fields import (
     PositiveCount,
     Share,
     TargetText,
+    limit_size,
 )
 from .kit.trials import opened_by
 
@@ -90,7 +91,7 @@ class AttentionSettings(Settings):
     familiarisation: bool = True
     """Open with each voice alone, then one practice trial for each."""
     level_dba: LevelDba = 60
-    """Of each voice."""
+    """Of each voice, averaged over the two ears."""
     soundfont: SoundFontFile | None = None
     sofa: SofaFile | None = None
     """Head-related transfer functions. MIT KEMAR, if left out."""
@@ -107,6 +108,7 @@ class AttentionSettings(Settings):
 
 
 def build(settings: AttentionSettings, context: Context) -> list[Block]:
+    limit_size(2 * sum(voice.trials for voice in settings.voices) * len(settings.voices) * settings.bars, "bars")
     ensemble = Ensemble(
         settings.voices,
         context,

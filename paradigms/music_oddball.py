@@ -13,7 +13,17 @@ from ..stimuli import SoundFontFile
 from .base import Context, Paradigm
 from .kit.band import Band, Deviants, Instrument, Style
 from .kit.counting import Counting, CountingText, count_deviants
-from .kit.fields import DISTINCT_NAMES, Count, LevelDba, Pause, PositiveCount, Share, SoundLength, TargetText
+from .kit.fields import (
+    DISTINCT_NAMES,
+    Count,
+    LevelDba,
+    Pause,
+    PositiveCount,
+    Share,
+    SoundLength,
+    TargetText,
+    limit_size,
+)
 from .kit.placing import DeviantPlacer
 from .kit.trials import opened_by
 
@@ -74,6 +84,9 @@ class MusicOddballSettings(Counting):
 
     @model_validator(mode="after")
     def _agree(self) -> Self:
+        for style in self.styles:
+            if style.name == PRACTICE or style.name.endswith(_SOLO):
+                raise ValueError(f"the style '{style.name}' would be taken for a solo or for practice. Rename it")
         known = [style.name + suffix for style in self.styles for suffix in ("", _SOLO)]
         for condition in self.blocks:
             if condition not in known:
@@ -90,6 +103,8 @@ def build(settings: MusicOddballSettings, context: Context) -> list[Block]:
     ]
     decks: dict[str, list[Iterator[Trial]]] = {}
     for band in bands:
+        n_trials = len(settings.blocks) * len(band.instruments) * settings.cues_per_instrument
+        limit_size(n_trials * sum(settings.clip_duration / pattern_s for pattern_s in band.patterns_s), "patterns")
         rng = random.Random(f"{settings.sound_seed} {band.name}")
         placer = DeviantPlacer(band.patterns_s, settings.clip_duration, settings.opening_standards)
         clips = [placer.draw(settings.min_deviants, settings.max_deviants, rng) for _ in range(settings.clips)]

@@ -7,7 +7,7 @@ from ..plan import Block, Break, Confirm, Play, Show, Sound, Step, Stream, Trial
 from ..stimuli import OneEar
 from .base import Context, Paradigm
 from .kit.counting import CountingText
-from .kit.fields import Blocks, Named, Pause, PositiveCount, Share, SoundLength, TargetText
+from .kit.fields import Blocks, Named, Pause, PositiveCount, Share, SoundLength, TargetText, limit_size
 from .kit.tones import PureTone, Token, TonePair, ToneSequence
 
 TONES = Named(name="tones")
@@ -48,6 +48,7 @@ class OddballSettings(ToneSequence):
 
 
 def build(settings: OddballSettings, context: Context) -> list[Block]:
+    limit_size(settings.blocks * settings.trials * settings.tones, "tones")
     pair = settings.pair(TONES.name, settings.standard, settings.deviant)
     rng = context.rng if settings.sound_seed is None else random.Random(settings.sound_seed)
     return [

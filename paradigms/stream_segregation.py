@@ -25,7 +25,7 @@ from ..plan import (
 from ..stimuli import Music, OneEar
 from .base import Context, Paradigm
 from .kit.counting import CountingText, count_deviants
-from .kit.fields import DISTINCT_NAMES, Blocks, Count, Named, Pause, Share, SoundLength, TargetText
+from .kit.fields import DISTINCT_NAMES, Blocks, Count, Named, Pause, Share, SoundLength, TargetText, limit_size
 from .kit.tones import Token, TonePair, ToneSequence
 
 _EXAMPLE_TONES = 4
@@ -82,6 +82,7 @@ class StreamSettings(ToneSequence):
 
 
 def build(settings: StreamSettings, context: Context) -> list[Block]:
+    limit_size(settings.blocks * len(settings.streams) * settings.set_duration / settings.onset_interval, "tones")
     pairs = [settings.pair(stream.name, stream.standard, stream.deviant) for stream in settings.streams]
     rng = context.rng if settings.sound_seed is None else random.Random(settings.sound_seed)
     sets = [_set(number, pairs, rng, settings, context) for number in range(1, settings.blocks * len(pairs) + 1)]

@@ -86,7 +86,7 @@ class Ensemble:
         placed = partial(Spatial, azimuth_deg=voice.azimuth_deg, sofa=self._sofa)
         # An oddball keeps its standard's gain, or all its other bars would change too.
         reference = placed(written_length_of(phrase_of(voice.standard), self._soundfont))
-        source = Level(placed(source_of(phrase, self._soundfont)), self._level_dba, like=reference)
+        source = Level(placed(source_of(phrase, self._soundfont)), self._level_dba, like=reference, match="both-ears")
         bar_s = self._seconds / self._bars
         altered_bar = None if differs_s is None else int(differs_s / bar_s + 1e-6) + 1
         events = []

@@ -22,12 +22,11 @@ from ...stimuli import (
     Synth,
     Tone,
 )
-from .fields import Name
+from .fields import Name, limit_size
 from .material import SAME_LENGTH_S
 
 _SWAY_BEATS = (7, 16, 37)  # a bar or two, a phrase and a section; they never line up
 _LONGEST_BEAT_S = 3.0
-_MAX_NOTES = 200_000
 
 
 @dataclass(frozen=True)
@@ -99,12 +98,11 @@ class Excerpt(Settings):
         return AudioClip(audio.file, audio.start, min(seconds, audio.seconds), audio.channel), beats_s
 
     def _performance(self, seconds: float) -> Score:
-        parts = [part.score if self.bpm is None else part.score.at_tempo(self.bpm) for part in self.parts]
+        parts = [part.score.at_tempo(self.bpm) if self.bpm else part.score for part in self.parts]
         # Enough to outlast the excerpt at its fastest, and to hold the beat that closes its last interval.
         written_s = seconds / (1 - self.tempo_variation) + 120 / parts[0].bpm
         repeats = [math.ceil(written_s / part.seconds) for part in parts]
-        if sum(times * len(part.notes) for times, part in zip(repeats, parts, strict=True)) > _MAX_NOTES:
-            raise InputError(f"The excerpt {self.name} would have over {_MAX_NOTES} notes.", "Shorten `duration`.")
+        limit_size(sum(times * len(part.notes) for times, part in zip(repeats, parts, strict=True)), "notes")
         first, *others = (part.repeat(times).cut(0, written_s) for part, times in zip(parts, repeats, strict=True))
         score = first.together(*others)
         return score.with_beats(self._wandering(score.beats_s)) if self.tempo_variation else score

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, StringConstraints
 
-from ...plan import PositiveSeconds, Seconds, Settings
+from ...plan import InputError, PositiveSeconds, Seconds, Settings
 
 Blocks = Annotated[int, Field(ge=1, le=200)]
 Count = Annotated[int, Field(ge=0, le=10_000)]
@@ -17,6 +17,18 @@ LevelDba = Annotated[float, Field(ge=0, le=120)]
 Pause = Annotated[Seconds, Field(le=4 * 3600)]
 SoundLength = Annotated[PositiveSeconds, Field(ge=0.005, le=3600)]
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$", max_length=40)]
+
+
+_MAX_SIZE = 1_000_000
+
+
+def limit_size(count: float, things: str) -> None:
+    """Settings that are each within bounds can still multiply to a task that would take hours to build."""
+    if count > _MAX_SIZE:
+        raise InputError(
+            f"It would have about {count:,.0f} {things}, and the limit is {_MAX_SIZE:,}.",
+            "Check its counts and durations.",
+        )
 
 
 def may_hold(*names: str) -> AfterValidator:

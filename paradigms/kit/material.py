@@ -92,6 +92,12 @@ class Variant(Settings):
             raise ValueError("only says which notes to transpose. Give transpose too, or leave it out")
         if self.notes is not None and self.music is not None:
             raise ValueError("a deviant has both notes and music. Keep one")
+        try:
+            # Read now, while a slip can still be given its line. Bar lines are checked against the standard later.
+            for text in filter(None, (self.notes, *self.replace.values())):
+                parse_notes(text.replace("|", " "))
+        except InputError as error:
+            raise ValueError(str(error).removesuffix(".")) from error
         return self
 
     def of(self, standard: Phrase, owner: str) -> Phrase:

@@ -17,7 +17,6 @@ from .material import names_a_file
 
 _FREQUENCY = re.compile(r"\s*([\d.]+)\s*hz\s*", re.IGNORECASE)
 _NOTE = re.compile(r"\s*[A-Ga-g][#b]?-?\d\s*")
-_MAX_TONES = 100_000
 
 
 class PureTone(Settings):
@@ -105,7 +104,8 @@ class ToneSequence(Counting):
         if isinstance(token, AudioFile):
             source, seconds = token.source, token.seconds
         elif isinstance(token, Music):
-            source = Synth(token.score.at_tempo(token.score.bpm * token.score.seconds / seconds), self.soundfont)
+            score = token.score
+            source = Synth(score.at_tempo(score.bpm * score.seconds / seconds), self.soundfont)
         else:
             source = Tone(token.frequency_hz, seconds)
         what = token.file.name if isinstance(token, AudioFile) else "A tone"
@@ -122,8 +122,6 @@ class ToneSequence(Counting):
 
     def draw_deviants(self, n_tones: int, rng: random.Random) -> frozenset[int]:
         """The places of a stream's deviants. Every allowed placing is equally likely."""
-        if n_tones > _MAX_TONES:
-            raise InputError(f"A stream would have {n_tones} tones.", f"Shorten it to {_MAX_TONES} or fewer.")
         usual = round(n_tones * self.deviant_share)
         gap = self.min_standards_between
         room = max(0, (n_tones - self.opening_standards + gap) // (gap + 1))

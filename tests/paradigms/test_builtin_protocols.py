@@ -80,6 +80,21 @@ def test_every_word_that_a_participant_reads_can_be_replaced(tmp_path, name):
     assert set(texts_of(changed_task(tmp_path, name, text=text))) == {"文", ""}
 
 
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("oddball", {"trials": 10_000, "tones": 10_000, "sound_seed": 1}),
+        ("stream-segregation", {"blocks": 200, "set_duration": "1 h"}),
+        ("music-attention", {"bars": 10_000}),
+        ("music-oddball", {"cues_per_instrument": 10_000}),
+        ("beat-attention", {"blocks": 200, "duration": "5 min"}),
+    ],
+)
+def test_a_task_far_too_large_is_refused_before_it_is_built(tmp_path, name, changes):
+    with pytest.raises(InputError, match="the limit is 1,000,000"):
+        changed_task(tmp_path, name, **changes)
+
+
 def test_a_target_is_shown_by_its_label_and_recorded_by_its_name(tmp_path):
     streams = [
         stream | {"label": label}

@@ -161,6 +161,8 @@ def test_a_labs_midi_stems_and_sofa_file_take_the_place_of_ours(tmp_path):
         ({"oddballs": [{"bar": 2, "notes": "C4:5"}]}, "Bar 2 lasts 2 s"),
         ({"oddballs": [{"notes": "C4:4"}]}, "lasts 2 s, and its standard 8 s"),
         ({"oddballs": [{"only": [1], "replace": {1: "C5"}}]}, "only .* transpose"),
+        ({"oddballs": [{"bar": 2, "notes": "X4"}]}, "oddballs: 'X4' is not a pitch"),
+        ({"standard": "r:16"}, "no notes start"),
         ({"azimuth_deg": -20}, "the same arrow"),
     ],
 )

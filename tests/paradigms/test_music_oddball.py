@@ -30,6 +30,7 @@ PATTERNS_S = {
     "synthpop": dict.fromkeys(("drums", "bass", "keyboard"), 4 * 60 / 130),
     "jazz": {"flute": 1.5, "bass": 2.0, "piano": 2.5},
 }
+TWO = [{"name": name, "standard": "C4 E4", "deviant": {"transpose": 1}} for name in "ab"]
 ORDER = ["synthpop", "jazz", "synthpop-solo", "jazz-solo"] * 2 + ["synthpop", "jazz"]
 
 
@@ -225,6 +226,7 @@ def test_a_labs_midi_and_audio_loops_make_a_style(tmp_path):
         ({"min_deviants": 7}, "7 deviants for each instrument do not fit in a clip of 40 s"),
         ({"min_deviants": 14, "max_deviants": 15}, "do not fit"),
         ({"min_deviants": 5, "max_deviants": 4}, "min_deviants is above max_deviants"),
+        ({"styles": [{"name": "a-solo", "instruments": TWO}], "blocks": ["a-solo"]}, "taken for a solo"),
         ({"blocks": ["rock"]}, "Choose from: synthpop, synthpop-solo, jazz, jazz-solo"),
     ],
 )
