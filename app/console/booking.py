@@ -17,6 +17,8 @@ from ...session.request import Request
 from .choice import Choice
 from .shelf import Shelf
 
+_FILES = ("protocol", "rig")
+
 
 class Booking(Settings):
     format_version: int = 1
@@ -38,7 +40,7 @@ def make_booking(choice: Choice, shelf: Shelf) -> tuple[Booking, Rig]:
     protocol, rig = load_protocol(choice.protocol), load_rig(choice.rig)
     simulated = simulated_parts(rig)
     out = shelf.dataset(simulated=bool(simulated))
-    prepared = prepare(Request(**dict(choice) | {"protocol": protocol, "rig": rig, "out": out}))
+    prepared = prepare(Request(protocol, rig, out, **{key: value for key, value in choice if key not in _FILES}))
     request, to_do = prepared.request, prepared.to_do
     check_subjects(request, simulated=bool(simulated))
     who = ", ".join(f"sub-{subject}" for subject in request.subjects) + f" ses-{request.session}" * bool(

@@ -109,7 +109,7 @@ class Technician:
 
     def choose(self, label, option):
         self.page.locator(".q-select").filter(has=self.page.get_by_text(label, exact=True)).click()
-        self.page.get_by_role("option", name=option).first.click()
+        self.page.get_by_role("listbox").get_by_role("option", name=option).first.click()
         expect(self.page.get_by_role("listbox")).to_have_count(0)
 
     def sees(self, text):

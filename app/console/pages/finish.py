@@ -15,7 +15,6 @@ _ENDINGS = {
     "failed": ("fault", "The session failed."),
     "died": ("fault", "The session ended without warning, as after a crash or a power cut."),
 }
-_TERMINAL_ADVICE = "To go on, start it again with --resume."  # here there is a button for that
 _VERDICTS = {"good": ("ok", "Good"), "check": ("warning", "Check"), "bad": ("fault", "Not good")}
 
 
@@ -33,7 +32,7 @@ class FinishPage(Page):
             with box("outcome"):
                 self._verdicts = box("stack tight")
                 with box("stack tight") as self._facts:
-                    notice(level, headline, said.removeprefix(headline).partition(_TERMINAL_ADVICE)[0].strip())
+                    notice(level, headline, said.removeprefix(headline).strip())
             with card(classes="report"):
                 self._report = box("stack grow")
         with self.footer:

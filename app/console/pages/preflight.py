@@ -19,12 +19,12 @@ class PreflightPage(Page):
         self._desk = desk
         self.introduce("Is everything ready?", desk.booking.outline if desk.booking else "")
         with self.body, card():
-            self._lines = box("checks")
             with box("check ears") as self._ear_row:
                 self._ear_line = box("line")
                 self._play = {side: self._play_button(side) for side in ("left", "right")}
                 heard = desk.ears if desk.ears in _HEARD else None
                 self._heard = ui.toggle(_HEARD, value=heard, on_change=self._note_ears).props("no-caps unelevated")
+            self._lines = box("checks")
         with self.footer:
             link_button("Back", "/", icon="arrow_back")
             self._again = button("Check again", self._check, icon="refresh")

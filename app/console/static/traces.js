@@ -55,7 +55,10 @@ export class Traces extends HTMLElement {
     const key = (channels, field) => JSON.stringify(channels.map((channel) => channel[field]));
     const [old, count] = [this.channels, summary.channels.length];
     this.channels = summary.channels;
-    if (key(old, "name") !== key(this.channels, "name")) {
+    const switched = this.source !== undefined && this.source !== caption;
+    this.source = caption;
+    if (switched) this.columns.clear(); // they are another headset's
+    if (switched || key(old, "name") !== key(this.channels, "name")) {
       const firsts = count > PAGE ? Array.from({ length: Math.ceil(count / PAGE) }, (_, page) => page * PAGE) : [];
       const pages = firsts.map((first) => option(first, `Channels ${first + 1}–${Math.min(first + PAGE, count)}`));
       this.page.replaceChildren(option("all", `All ${count} channels`), ...pages);
@@ -65,7 +68,7 @@ export class Traces extends HTMLElement {
     return false;
   }
 
-  // True if time went backward, as when another headset is chosen.
+  // True if time went backward, as after a reset of the headset's clock.
   takeColumns({ first, count, spans, per_s, steps_per_uv }) {
     const values = new Int16Array(Uint8Array.from(atob(spans), (letter) => letter.charCodeAt(0)).buffer);
     const [width, restarted] = [values.length / count, first <= this.newest];
