@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..hardware.signals import RecordedStream
+from ..hardware.streams.header import Header
 from ..plan.errors import InputError, RunError
 from ..stimuli.atomic import atomic_path
 from .bids.hand_edits import read_json
@@ -86,7 +87,8 @@ class _RunExport:
     def __post_init__(self) -> None:
         self._root, self._manifest = self.sitting.root, self.sitting.manifest
         self._streams = self.contents.file.streams if self.contents else ()
-        self._redact = Redactor(stream.header.hostname for stream in self._streams)
+        hosts: list[Header | RecordedStream] = [*(stream.header for stream in self._streams), *self._manifest.streams]
+        self._redact = Redactor(each.hostname for each in hosts)
         self._markers = account_for_markers(self.record, self.contents) if self.contents else MarkerFindings()
         if self.sitting.imported:
             for attempt in self.record.attempts:

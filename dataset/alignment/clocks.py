@@ -33,9 +33,10 @@ def synchronise(contents: XdfContents, stream: XdfStream, unix_minus_recorder_s:
     """The times of a stream that has samples."""
     stamps = Series(stream.n_samples, partial(contents.stamps, stream))
     measured = np.array(stream.offsets, np.float64).reshape(-1, 3)
-    measured = measured[np.isfinite(measured[:, :2]).all(axis=1) & (measured[:, 0] != 0)]
+    measured = measured[measured[:, 0] != 0]  # real files hold zeros where a measurement failed
+    early_stamp = float(np.median(stamps.read(0, min(5, stamps.length))))
     # Judged by the stamps rather than by the profile, since one program can stamp either way.
-    if stream.header.is_unix_time(stream.first_stamp) and not _measured_near(stream.first_stamp, measured):
+    if stream.header.is_unix_time(early_stamp) and not _measured_near(early_stamp, measured):
         # Markers are too sparse for their place in the file to say better.
         by_place = stream.header.sampled or unix_minus_recorder_s is None
         return _from_unix(stamps, unix_lead_s(stream.offsets) if by_place else None, unix_minus_recorder_s)

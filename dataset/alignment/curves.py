@@ -10,6 +10,7 @@ Floats = NDArray[np.float64]
 
 _SD_PER_MEDIAN_DEVIATION = 1.4826
 _OUTLIER_SDS = 5
+_MOST_KNOTS = 50_000
 _BLOCK_SAMPLES = 1 << 19
 
 
@@ -74,7 +75,7 @@ def robust_line(x: Floats, y: Floats, at: float) -> tuple[float, float]:
 
 def smooth_curve(x: Floats, y: Floats, window: float) -> Curve:
     """Local robust lines, each over `window` of x. Clocks wander, so one line would not hold for hours."""
-    knots = np.linspace(x[0], x[-1], int((x[-1] - x[0]) / (window / 4)) + 2)
+    knots = np.linspace(x[0], x[-1], min(int((x[-1] - x[0]) / (window / 4)), _MOST_KNOTS) + 2)
     starts = np.clip(knots - window / 2, x[0], max(x[-1] - window, x[0]))
     spans = zip(np.searchsorted(x, starts), np.searchsorted(x, starts + window, side="right"), strict=True)
     points = [

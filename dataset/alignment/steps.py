@@ -15,6 +15,7 @@ _BIN_S = 0.25
 _LEAST_BIN = 4
 _LASTING_BINS = 12  # a stall has this long to catch up
 _MOST_IN_A_SPELL = 8
+_LONGEST_AT_END_S = 60.0
 _FAINT_BINS = 20
 _FAINT_SDS = 8
 _LEAST_FAINT_S = 0.002
@@ -64,12 +65,23 @@ def find_steps(times: Series, nominal_period_s: float) -> tuple[list[Step], floa
     bins = summarise(late, size)
     jitter_s = max(float(np.median(bins.ranges_s)), 6 * robust_sd(np.diff(bins.medians_s)))
     least_s = max(0.6 * period_s, jitter_s)
-    steps = _lasting(late, _sudden(late, size * _LASTING_BINS, least_s / 2), size * _LASTING_BINS, least_s)
-    # Near an end there is too little to tell a step from a late chunk, unless it is large.
-    steps = [step for step in steps if size <= step.sample <= late.length - size or abs(step.seconds) > 4 * jitter_s]
+    steps = _lasting(late, size * _LASTING_BINS, least_s)
+    falls_s = [-step.seconds for step in steps if step.seconds < 0]
+    if len(falls_s) >= max(3, len(steps) / 4):
+        # Losses only rise. Steps both ways are the jitter of chunks that are longer than a bin.
+        least_s = jitter_s = 6 * float(np.median(falls_s))
+        steps = _lasting(late, size * _LASTING_BINS, least_s)
+    steps = [step for step in steps if _credible(step, min(step.sample, late.length - step.sample), size, jitter_s)]
     if jitter_s > 0.6 * period_s:
         steps = sorted([*steps, *_faint(late, bins, steps, size, period_s)], key=lambda step: step.sample)
     return _not_undone(steps, least_s), period_s
+
+
+def _credible(step: Step, n_to_end: int, size: int, jitter_s: float) -> bool:
+    """Near an end there is little to tell a step from a late chunk, or from one wild stamp."""
+    if n_to_end == 1 and not 0 < step.seconds < _LONGEST_AT_END_S:
+        return False
+    return n_to_end >= size or abs(step.seconds) > 4 * jitter_s
 
 
 def _rough_period_s(times: Series, nominal_s: float, size: int) -> float:
@@ -105,8 +117,9 @@ def _least_ahead(values: Floats, window: int) -> Floats:
     return least
 
 
-def _lasting(late: Series, samples: list[int], window: int, least_s: float) -> list[Step]:
-    """The candidates across which the typical lateness really changes. The weakest go first."""
+def _lasting(late: Series, window: int, least_s: float) -> list[Step]:
+    """The sudden changes across which the typical lateness really differs. The weakest are dropped first."""
+    samples = _sudden(late, window, least_s / 2)
     while True:
         edges = [0, *samples, late.length]
         sizes = [

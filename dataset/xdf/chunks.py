@@ -14,7 +14,7 @@ import numpy as np
 
 from ...hardware.streams.header import Header
 from ...plan.errors import InputError
-from .samples import VALUE_TYPES, Samples, deduce_stamps, parse_samples, read_varint
+from .samples import LATEST_TIME_S, VALUE_TYPES, Samples, deduce_stamps, parse_samples, read_varint
 
 _MAGIC = b"XDF:"
 _FILE_HEADER, _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _BOUNDARY, _STREAM_FOOTER = range(1, 7)
@@ -169,7 +169,8 @@ class _Walk:
         if tag == _SAMPLES:
             return Samples(stream_id, *parse_samples(self._bytes(at, length), 4, self._headers[stream_id], cut=cut))
         if tag == _CLOCK_OFFSET and length == 20 and not cut:
-            return ClockOffset(stream_id, *struct.unpack("<dd", self._bytes(at + 4, 16)))
+            times = struct.unpack("<dd", self._bytes(at + 4, 16))
+            return ClockOffset(stream_id, *times) if all(abs(time) < LATEST_TIME_S for time in times) else None
         if tag == _BOUNDARY and length == 16:
             return None
         if tag == _FILE_HEADER:

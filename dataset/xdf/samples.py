@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ...hardware.streams.header import Header
 
 VALUE_TYPES = {"int8": "i1", "int16": "<i2", "int32": "<i4", "int64": "<i8", "float32": "<f4", "double64": "<f8"}
+LATEST_TIME_S = 5e9  # the year 2128, in Unix time
 _STAMP = struct.Struct("<d")
 
 _Rows = tuple[NDArray[np.float64], NDArray[Any]]
@@ -53,8 +54,8 @@ def parse_samples(content: bytes, at: int, header: Header, *, cut: bool) -> _Row
 
 
 def deduce_stamps(stamps: NDArray[np.float64], previous: float, rate: float) -> NDArray[np.float64]:
-    """A stamp that is left out is one period after the one before it."""
-    stated = np.isfinite(stamps)
+    """A stamp that is left out, or that no clock could show, is one period after the one before it."""
+    stated = np.abs(stamps) < LATEST_TIME_S
     if stated.all():
         return stamps
     index = np.arange(1, len(stamps) + 1)

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import struct
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
@@ -19,7 +20,7 @@ from earmark.dataset.record import RunStart
 from earmark.plan import InputError, RunError
 from support.bids import assert_valid, read_tsv
 from support.cli import earmark, earmark_json
-from support.sittings import TASK, Amplifier, append_entries, event, new_sitting, record_run, run_file, trial
+from support.sittings import START_S, TASK, Amplifier, append_entries, event, new_sitting, record_run, run_file, trial
 
 ENTRIES = [
     *trial(1, [event(1, 1.0), event(2, 1.5)]),
@@ -51,6 +52,27 @@ def test_a_file_cut_anywhere_exports_what_it_holds(tmp_path_factory, share):
     rows = read_tsv(run_file(root, "events.tsv"))
     assert [float(row["onset"]) for row in rows] == [1.0, 1.5, 2.0, 2.5, 3.0]
     assert [row["timing_fault"] == "no_eeg" for row in rows] == [at >= len(counts) for at in range(250, 751, 125)]
+
+
+@pytest.mark.parametrize("wild", [1e300, 2e9, 6000.0, 0.0, float("nan")])
+@pytest.mark.parametrize("sample", [0, 2, 999])
+def test_one_garbled_stamp_moves_no_event(tmp_path, sample, wild):
+    sitting = new_sitting(tmp_path)
+    path = record_run(sitting, ENTRIES, seconds=4)
+    path.write_bytes(path.read_bytes().replace(struct.pack("<d", START_S + sample / 250), struct.pack("<d", wild), 1))
+    assert export_run(sitting, task=TASK, run=1).problems == ()
+    assert [row["sample"] for row in read_tsv(run_file(tmp_path, "events.tsv"))] == ["250", "375", "500", "625", "750"]
+
+
+@given(st.lists(st.tuples(st.integers(1000, 22_000), st.integers(0, 255)), min_size=1, max_size=40))
+def test_changed_bytes_never_stop_an_export(tmp_path_factory, changes):
+    sitting = new_sitting(tmp_path_factory.mktemp("changed"))
+    path = record_run(sitting, ENTRIES, seconds=4)
+    data = bytearray(path.read_bytes())
+    for at, value in changes:
+        data[at] = value
+    path.write_bytes(data)
+    assert export_run(sitting, task=TASK, run=1).findings[0].eeg.n_samples >= 1000 - 26 * len(changes)
 
 
 def test_every_kind_of_wreck_together_is_a_valid_dataset(tmp_path):

@@ -96,6 +96,17 @@ def test_a_loss_smaller_than_the_jitter_is_found(seed):
     assert gap.seconds == pytest.approx(3 / RATE, abs=0.0005)
 
 
+@pytest.mark.parametrize("chunk", [150, 300, 500])
+@pytest.mark.parametrize("back_dated", [True, False])
+@pytest.mark.parametrize("seed", range(3))
+def test_long_chunks_are_not_gaps(chunk, back_dated, seed):
+    times = true_times(150)
+    arrivals = times[chunk - 1 :: chunk] + np.random.default_rng(seed).normal(0, 0.005, len(times) // chunk)
+    stamps = (arrivals[:, None] - back_dated * np.arange(chunk)[::-1] / RATE).ravel()
+    assert fit(stamps).gaps == ()
+    assert [gap.sample for gap in fit(np.delete(stamps, np.s_[30_000 : 30_000 + 10 * chunk])).gaps] == [30_000]
+
+
 def test_a_link_that_keeps_losing_packets():
     times = true_times(60)
     kept = np.arange(len(times)) % 600 < 588
