@@ -4,14 +4,17 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ...analysis.quality import FIXES, ChannelQuality, rate_channels
 from ...hardware.rig import Rig
-from ...hardware.signals import Layout, RecordedStream
+from ...hardware.signals import RecordedStream
 from ...hardware.simulated.settings import Headset
 from ...hardware.streams.identity import Identified
+from ...hardware.streams.settings import EegSettings
 from ...plan.errors import InputError
+from .channels import judge_channels
 from .check import Check, some_of
 
 if TYPE_CHECKING:
@@ -23,7 +26,6 @@ _SILENCE_S = 2.5
 _CONNECT_S = 8.0
 _ODD_RATE = 0.02
 _WRONG_RATE = 0.15
-_OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 
 
 def check_signal(
@@ -31,8 +33,9 @@ def check_signal(
 ) -> list[Check]:
     """For streams that are on the air. Headsets are heard side by side, in about 2 s."""
     headsets = [stream for stream in streams if _recorded(stream).layout]
+    check_one = partial(_check_headset, line_frequency=rig.line_frequency, designed_for=designed_for)
     with ThreadPoolExecutor() as pool:
-        results = list(pool.map(lambda stream: _check_headset(stream, rig.line_frequency, designed_for), headsets))
+        results = list(pool.map(check_one, headsets, (rig.eeg, *rig.more_headsets)))
     return [
         replace(check, name=f"{check.name} {number}") if len(headsets) > 1 else check
         for number, checks in enumerate(results, start=1)
@@ -45,7 +48,11 @@ def _recorded(stream: RecordedStream | Identified) -> RecordedStream:
 
 
 def _check_headset(
-    stream: RecordedStream | Identified, line_frequency: float | None, designed_for: Headset | None
+    stream: RecordedStream | Identified,
+    settings: EegSettings | None,
+    *,
+    line_frequency: float | None,
+    designed_for: Headset | None,
 ) -> list[Check]:
     from ...hardware.streams.monitor import open_monitor
 
@@ -59,7 +66,7 @@ def _check_headset(
     layout = monitor.layout
     eeg = {index: channel.name for index, channel in enumerate(layout.channels) if channel.type == "EEG"}
     qualities = rate_channels(samples[:, list(eeg)], layout.rate, list(eeg.values()), line_frequency)
-    checks = [judge_rate(name, layout.rate, measured), judge_channels(name, layout, designed_for)]
+    checks = [judge_rate(name, layout.rate, measured), judge_channels(name, layout, settings, designed_for)]
     return checks + ([judge_quality(name, qualities)] if qualities else [])
 
 
@@ -92,28 +99,6 @@ def judge_rate(name: str, stated: float, measured: float | None) -> Check:
     fix = "Check the rate in the headset's program. A wireless headset may be losing samples: move its receiver closer."
     detail = f"The stream {name} states {stated:g} Hz, but {measured:.0f} samples arrive each second."
     return Check("EEG stream", "fault" if error > _WRONG_RATE else "warning", detail, fix)
-
-
-def judge_channels(name: str, layout: Layout, designed_for: Headset | None) -> Check:
-    eeg = [channel.name for channel in layout.channels if channel.type == "EEG"]
-    if not eeg:
-        fix = "Choose the headset's EEG stream, or give the channels' types under `eeg.channels` in the rig."
-        return Check("Channels", "fault", f"The stream {name} has no EEG channel.", fix)
-    others = [f"{channel.name} ({channel.type})" for channel in layout.channels if channel.type != "EEG"]
-    found = f"{len(eeg)} of EEG: {some_of(eeg)}." + (f" Also {some_of(others)}." if others else "")
-    doubts, fixes = list(layout.assumptions), ["State that under `eeg` in the rig."] * bool(layout.assumptions)
-    present = set(map(_site, eeg))
-    # The default headset is no design: it only gives pilots something to simulate.
-    wanted = designed_for.channels if designed_for and designed_for != Headset() else ()
-    if absent := [channel for channel in wanted if _site(channel) not in present]:
-        doubts.append(f"The protocol was designed with {some_of(absent)}, which {name} lacks.")
-        fixes.append("Check the headset and its montage; an analysis may need those channels.")
-    return Check("Channels", "warning" if doubts else "ok", " ".join([found, *doubts]), " ".join(fixes))
-
-
-def _site(label: str) -> str:
-    plain = label.strip(". ").lower()
-    return _OLD_NAMES.get(plain, plain)
 
 
 def judge_quality(name: str, qualities: Sequence[ChannelQuality]) -> Check:

@@ -11,9 +11,11 @@ from earmark.hardware.presentation.portaudio import Card
 from earmark.hardware.rig import Rig
 from earmark.hardware.signals import Channel, Layout, RecordedStream
 from earmark.hardware.simulated.settings import Headset
+from earmark.hardware.streams.settings import EegSettings
 from earmark.session.preflight import check_disk
+from earmark.session.preflight.channels import judge_channels
 from earmark.session.preflight.devices import check_sound_card, check_triggers
-from earmark.session.preflight.signal import judge_channels, judge_quality, judge_rate
+from earmark.session.preflight.signal import judge_quality, judge_rate
 
 
 def layout(*names, kind="EEG", rate=250, **facts):
@@ -32,12 +34,12 @@ def test_only_a_rate_that_is_far_off_is_a_fault(measured, level):
 
 def test_channels_are_held_against_the_protocols_montage_under_old_names_too():
     design = Headset(channels=("T7", "Fz", "Oz"))
-    assert judge_channels("amp", layout("T3", "FZ", "Oz.."), design).level == "ok"
-    lacking = judge_channels("amp", layout("T7", "Fz"), design)
+    assert judge_channels("amp", layout("T3", "FZ", "Oz.."), None, design).level == "ok"
+    lacking = judge_channels("amp", layout("T7", "Fz"), None, design)
     assert (lacking.level, "designed with Oz," in lacking.detail) == ("warning", True)
-    assert judge_channels("amp", layout("Ch1"), Headset()).level == "ok"
-    assert judge_channels("amp", layout("Ch1", assumptions=("µV is assumed.",)), None).level == "warning"
-    assert judge_channels("amp", layout("x", kind="MISC"), None).level == "fault"
+    assert judge_channels("amp", layout("Ch1"), None, Headset()).level == "ok"
+    assert judge_channels("amp", layout("Ch1", assumptions=("µV is assumed.",)), None, None).level == "warning"
+    assert judge_channels("amp", layout("x", kind="MISC"), None, None).level == "fault"
 
 
 @pytest.mark.parametrize(
@@ -78,3 +80,17 @@ def test_a_trigger_port_is_really_opened():
     os.close(device)
     os.close(port)
     assert check_triggers(rig).level == "fault"
+
+
+@pytest.mark.parametrize(
+    ("labels", "settings", "level"),
+    [
+        ("TP9 AF7 AF8 TP10", {}, "ok"),
+        ("TP9 AF7 AF8", {}, "warning"),
+        ("TP9 AF7 AF8 M2", {"channels": {"TP10": {"name": "M2"}}}, "ok"),
+        ("Fz Cz Pz Oz", {}, "fault"),
+        ("Fz Cz Pz Oz", {"labels": ["Fz", "Cz", "Pz", "Oz"]}, "ok"),
+    ],
+)
+def test_another_headset_than_the_rigs_profile_is_a_fault(labels, settings, level):
+    assert judge_channels("amp", layout(*labels.split()), EegSettings(profile="muse", **settings), None).level == level

@@ -1,0 +1,52 @@
+"""Whether a stream has the channels that its rig and the protocol expect."""
+
+from collections.abc import Iterable, Sequence
+
+from ...hardware.signals import Layout
+from ...hardware.simulated.settings import Headset
+from ...hardware.streams.profile_files import load_profile
+from ...hardware.streams.settings import EegSettings
+from .check import Check, some_of
+
+_OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
+
+
+def judge_channels(name: str, layout: Layout, settings: EegSettings | None, designed_for: Headset | None) -> Check:
+    eeg = [channel.name for channel in layout.channels if channel.type == "EEG"]
+    if not eeg:
+        fix = "Choose the headset's EEG stream, or give the channels' types under `eeg.channels` in the rig."
+        return Check("Channels", "fault", f"The stream {name} has no EEG channel.", fix)
+    others = [f"{channel.name} ({channel.type})" for channel in layout.channels if channel.type != "EEG"]
+    found = f"{len(eeg)} of EEG: {some_of(eeg)}." + (f" Also {some_of(others)}." if others else "")
+    doubts = dict.fromkeys(layout.assumptions, "State that under `eeg` in the rig.")
+    usual = _usual_labels(settings)
+    if lost := _absent(usual, (channel.name for channel in layout.channels)):
+        doubts[f"The stream {name} lacks {some_of(lost)}, which the rig's profile expects."] = (
+            "Check that it is the right headset and montage. If it is, list its `labels` under `eeg` in the rig."
+        )
+    # The default headset is no design: it only gives pilots something to simulate.
+    if designed_for and designed_for != Headset() and (absent := _absent(designed_for.channels, eeg)):
+        doubts[f"The protocol was designed with {some_of(absent)}, which {name} lacks."] = (
+            "An analysis may need the missing channels: ask the researcher."
+        )
+    another_headset = 2 * len(lost) > len(usual)
+    detail, fix = " ".join([found, *doubts]), " ".join(dict.fromkeys(doubts.values()))
+    return Check("Channels", "fault" if another_headset else "warning" if doubts else "ok", detail, fix)
+
+
+def _usual_labels(settings: EegSettings | None) -> list[str]:
+    """What every headset of the rig's profile sends, less what the rig itself names otherwise."""
+    if settings is None or settings.profile is None or settings.labels:
+        return []
+    renamed = [label for label, fix in settings.channels.items() if fix.name]
+    return _absent(min(load_profile(settings.profile).default_labels, key=len, default=()), renamed)
+
+
+def _absent(wanted: Sequence[str], present: Iterable[str]) -> list[str]:
+    sites = set(map(_site, present))
+    return [label for label in wanted if _site(label) not in sites]
+
+
+def _site(label: str) -> str:
+    plain = label.strip(". ").lower()
+    return _OLD_NAMES.get(plain, plain)
