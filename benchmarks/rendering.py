@@ -37,8 +37,8 @@ def get_ready(name: str, times: int) -> None:
 
 
 def _longer(settings: BaseModel, times: int) -> BaseModel:
-    values = dict(settings)
-    longer = {name: values[name] * times for name in ("blocks", "duets") if name in values}
+    values = vars(settings)
+    longer: dict[str, object] = {name: values[name] * times for name in ("blocks", "duets") if name in values}
     if "voices" in values:  # each states its own trials, which the blocks share
         longer["voices"] = tuple(
             voice.model_copy(update={"trials": voice.trials * times}) for voice in values["voices"]
