@@ -57,7 +57,7 @@ def score(
     truth = decisions["truth"]
     weights = 1 / truth.map(truth.value_counts()) if balanced else pd.Series(1.0, index=decisions.index)
     table = decisions.assign(weight=weights / weights.sum(), hit=(truth == decisions["guess"]).astype(float))
-    accuracy = min(float(table["weight"] @ table["hit"]), 1.0)
+    accuracy = float(np.average(table["hit"], weights=weights))
     p = _p_value(table, accuracy, chance)
     return Score(
         method,

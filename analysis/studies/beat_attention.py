@@ -45,7 +45,7 @@ class _Trial:
 def analyse(data: TaskData, findings: Findings) -> None:
     trials = _read_trials(data, findings)
     if not trials:
-        raise TooFewTrials(f"no binaural trial has more than {beat_features.N_BEATS} beats in each excerpt")
+        raise TooFewTrials(f"binaural trials are needed, with more than {beat_features.N_BEATS} beats in each excerpt")
     seconds = beat_features.N_BEATS / float(np.mean([trial.rates_hz for trial in trials]))
     scored = partial(score, chance=0.5, decision_s=seconds)
     leaky = []

@@ -1,5 +1,7 @@
 """Treder et al.: tell attended from unattended deviants, and so name the instrument attended in each clip."""
 
+import statistics
+
 import numpy as np
 import pandas as pd
 from scipy import signal
@@ -97,7 +99,7 @@ def _add_scores(findings: Findings, decisions: pd.DataFrame, clip_s: float) -> N
                         name,
                         f"{description}, one clip held out{scope}",
                         part,
-                        chance=float(part["chance"].mean()),
+                        chance=statistics.mean(part["chance"]),
                         decision_s=clip_s,
                         primary=name == primary,
                     )

@@ -1,5 +1,7 @@
 """Any design with competing streams: the attended one is that whose envelope the reconstruction resembles most."""
 
+import statistics
+
 import numpy as np
 import pandas as pd
 
@@ -26,7 +28,7 @@ def analyse(data: TaskData, findings: Findings) -> None:
     for fold in model.folds([first_sounds[each.trial] if by_sound else each.trial for each in listenings]):
         found |= {index: model.predict(index, fold.weights()) for index in fold.held_out}
     reconstructions = [found[index] for index in range(len(listenings))]
-    chance = float(np.mean([1 / len(each.envelopes) for each in listenings]))
+    chance = statistics.mean(1 / len(each.envelopes) for each in listenings)
     lengths_s = [each.seconds for each in listenings]
     findings.scores.append(
         score(

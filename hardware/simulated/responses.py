@@ -19,7 +19,7 @@ _P1_N1_P2: _Peaks = ((0.05, 0.012, 0.35), (0.1, 0.02, -1.0), (0.185, 0.032, 0.65
 _STEADY_STATE: _Peaks = ((0.022, 0.004, -0.5), (0.034, 0.004, 1.0), (0.046, 0.004, -0.5))
 _BEAT: _Peaks = ((0.11, 0.035, -1.0), (0.23, 0.05, 0.7))
 _MISMATCH: _Peaks = ((0.17, 0.03, -1.0),)
-_P300: _Peaks = ((0.21, 0.025, -0.25), (0.36, 0.07, 1.0))
+_P300: _Peaks = ((0.21, 0.025, -0.25), (0.36, 0.085, 1.0))
 
 _SOUND_ONSET_UV = 7.0
 _NOTE_ONSET_UV = 0.5
@@ -27,10 +27,10 @@ _FOLLOWING_UV = 1.4
 _STEADY_STATE_UV = 0.6
 _BEAT_UV = 1.0
 _MISMATCH_UV = 2.0
-_P300_UV = 13.0
+_P300_UV = 14.5
 
 # What attention adds at an effect of 1.
-_FOLLOWING_GAIN = 0.85
+_FOLLOWING_GAIN = 0.75
 _BEAT_GAIN = 4.2
 _RHYTHM_GAIN = 0.33
 _MAX_RHYTHM_GAIN = 0.8
