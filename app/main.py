@@ -1,9 +1,10 @@
 """The `earmark` command."""
 
 import errno
-import importlib.util
+import importlib
 import io
 import sys
+from typing import Annotated
 
 import typer
 
@@ -36,16 +37,29 @@ _COMMANDS = {
 }
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"earmark {version('earmark')}")
+        raise typer.Exit
+
+
+def _shared_options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
 def build_app() -> typer.Typer:
     app = typer.Typer(
         help="Run auditory-attention EEG experiments, from a protocol file to a BIDS dataset.",
         no_args_is_help=True,
         pretty_exceptions_enable=False,
     )
-    app.callback()(lambda: None)
+    app.callback()(_shared_options)
     for name, module in _COMMANDS.items():
-        if importlib.util.find_spec(f".commands.{module}", __package__):
-            app.command(name)(importlib.import_module(f".commands.{module}", __package__).command)
+        app.command(name)(importlib.import_module(f".commands.{module}", __package__).command)
     return app
 
 

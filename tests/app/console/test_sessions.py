@@ -142,3 +142,27 @@ def test_a_session_outlives_its_headset_and_its_console_and_resumes_after_its_ow
     assert_valid(root)
     assert trials_with_status(root, "done") == [(1, 1), (2, 1)]
     assert any("no samples arrive" in text and "the battery is being changed" in text for _, text in remarks(root))
+
+
+def test_a_trial_is_repeated_and_the_session_is_stopped_from_the_page(tmp_path, technician):
+    protocol = write_protocol(tmp_path, ask_count=True)
+    # Nobody answers at this rig, so the trial stays open.
+    rig = write_yaml(tmp_path / "rig.yaml", NO_ROOM | {"name": "booth", "eeg": {"adapter": "simulated"}})
+    root = tmp_path / "data-training"
+    with Console(tmp_path / "data", "--protocol", protocol, "--rig", rig) as console:
+        technician.open(console.url)
+        technician.sees("short blocks")
+        technician.press("Go to preflight", then="/preflight")
+        technician.start_session()
+        technician.sees_phase("Waiting")
+        technician.press("Continue")
+        technician.sees("Waiting for an answer")
+        technician.press("Repeat trial")
+        wait_until(
+            lambda: [event["trial_type"] for event in journal_of(root, "event")].count("sound") == 2, "the repeat"
+        )
+        technician.press("Stop")
+        technician.press("Stop now")
+        technician.reaches("/finish")
+        technician.sees("Stopped by the operator")
+    assert trials_with_status(root, "spoiled") == trials_with_status(root, "aborted") == [(1, 1)]
