@@ -94,7 +94,7 @@ def _windows(samples: NDArray[np.floating], rate: float, window_s: float = WINDO
     count = min(len(samples) // length, _MAX_WINDOWS)
     starts = np.linspace(0, len(samples) - length, count).astype(int)
     picked = samples[starts[:, None] + np.arange(length)].astype(np.float64)
-    return np.nan_to_num(picked, copy=False, nan=0.0, posinf=0.0, neginf=0.0)
+    return np.asarray(np.nan_to_num(picked, copy=False, nan=0.0, posinf=0.0, neginf=0.0))
 
 
 def _power(windows: Values, rate: float) -> tuple[Values, Values]:

@@ -48,7 +48,7 @@ def install(extras: str) -> None:
 def lint() -> None:
     run(TOOLS / "ruff", "check", ".")
     run(TOOLS / "ruff", "format", "--check", ".")
-    run(TOOLS / "lint-imports")
+    run(TOOLS / "lint-imports", "--no-logo")
     packages = [word for path in sorted(ROOT.glob("*/py.typed")) for word in ("-p", f"earmark.{path.parent.name}")]
     for platform in PLATFORMS:
         run(TOOLS / "mypy", "--platform", platform, *packages)
