@@ -47,9 +47,11 @@ def read_duets(data: TaskData) -> Duets:
             examples.append(Example(features, sound["target"], str(sound["chorale"])))
     data.note_broken(len(examples), len(sounds), "duets")
     data.note_broken(sum(len(example.features) for example in examples), n_samples, "samples")
-    if len({example.target for example in examples}) != 2:
-        found = ", ".join(sorted({example.target for example in examples})) or "none"
-        raise TooFewTrials(f"duets of two targets are needed, and the targets here are: {found}")
+    targets = sorted({example.target for example in examples})
+    if len(targets) < 2:
+        raise TooFewTrials(f"duets of two targets are needed, and the targets here are: {''.join(targets) or 'none'}")
+    if len(targets) > 2:
+        raise InputError(f"This classifier tells two instruments apart, and here are {', '.join(targets)}.")
     if len(rates) > 1:
         raise InputError("The runs were recorded at different rates.", "Analyse each session in its own dataset.")
     rate = rates.pop()

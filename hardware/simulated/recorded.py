@@ -11,12 +11,10 @@ from .settings import Headset
 _MAX_SECONDS = 300
 
 
-def load_background(file: str, headset: Headset, *, min_samples: int) -> Vectors:
+def load_background(file: Path, headset: Headset, *, min_samples: int) -> Vectors:
     """Samples × the headset's channels in µV, each taken from the nearest electrode that was recorded."""
     import mne
 
-    if not Path(file).exists():
-        raise InputError(f"The background recording {file} does not exist.", "Correct eeg.simulation.background.")
     try:
         raw = mne.io.read_raw(file, verbose="error").pick("eeg")
         raw.crop(0, min(_MAX_SECONDS, raw.times[-1])).load_data(verbose="error")

@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from ...plan.settings import PositiveSeconds, Seconds, Settings
+from ...stimuli.user_files import UserFile
 
 
 class Headset(Settings):
@@ -26,7 +27,7 @@ class SimulationSettings(Settings):
     """Scales the effect of attention; 0 leaves no trace of it."""
     seed: int | None = None
     """Picks the listener. The session's seed unless one is given here."""
-    background: str | None = None
+    background: UserFile | None = None
     """A real recording (anything MNE reads) to use in place of 1/f noise."""
     blinks_per_minute: float = Field(default=10, ge=0, le=120)
     """On average."""

@@ -82,13 +82,11 @@ def test_a_real_recording_can_be_the_background():
         assert band_power(simulated, low_hz, high_hz) == pytest.approx(wanted, rel=0.25)
 
 
-@pytest.mark.parametrize(("content", "cause"), [(None, "does not exist"), (b"not EEG", "cannot be read")])
-def test_a_bad_background_is_named(tmp_path, content, cause):
+def test_an_unreadable_background_is_named(tmp_path):
     path = tmp_path / "rest.edf"
-    if content:
-        path.write_bytes(content)
-    with pytest.raises(InputError, match=f"rest.edf {cause}"):
-        SimulatedHeadset(SimulationSettings(background=str(path)))
+    path.write_bytes(b"not EEG")
+    with pytest.raises(InputError, match=r"rest\.edf cannot be read"):
+        SimulatedHeadset(SimulationSettings(background=path))
 
 
 def test_memory_stays_flat():
