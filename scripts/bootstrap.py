@@ -63,7 +63,7 @@ def main() -> None:
     if job == "demo":
         run(TOOLS / "earmark", "demo", *arguments, cwd=Path.cwd())
     elif job == "test":
-        run(TOOLS / "pytest", "--numprocesses", "3", "--dist", "loadfile", *arguments)
+        run(TOOLS / "pytest", "--numprocesses", "3", "--dist", "loadfile", "--no-loadscope-reorder", *arguments)
     elif job == "lint":
         lint()
     else:

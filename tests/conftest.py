@@ -17,12 +17,19 @@ os.environ["EARMARK_LSL_SESSION"] = f"test-{uuid.uuid4().hex}"
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_render_cache(tmp_path_factory):
-    os.environ["EARMARK_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    folder = tmp_path_factory.getbasetemp()
+    # Parallel workers share it, so that each sound is rendered once.
+    os.environ["EARMARK_CACHE"] = str((folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "cache")
 
 
 @pytest.fixture(autouse=True)
 def _own_home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("EARMARK_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files go first, or one worker would run them alone at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_docs.py", "test_install.py", "test_beats.py"))
 
 
 @pytest.hookimpl(wrapper=True)

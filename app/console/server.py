@@ -64,7 +64,8 @@ def _listen(host: str, port: int) -> socket.socket:
 
 def _site(desk: Desk) -> FastAPI:
     site = FastAPI(openapi_url=None)
-    site.mount("/static", StaticFiles(directory=_STATIC))
+    # Editable installs, and some package managers, link the files into place.
+    site.mount("/static", StaticFiles(directory=_STATIC, follow_symlink=True))
 
     @site.get("/live")
     async def live(after: int = 0) -> Response:

@@ -4,9 +4,7 @@ PsychoPy's own sound classes choose the rate, the channels and even the backend 
 card's inputs beside its outputs. Earmark may leave none of that to chance, so it calls the engine directly.
 """
 
-import ctypes
 import difflib
-import sys
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
@@ -64,10 +62,6 @@ def engine_time() -> float:
 
 @cache
 def _psychtoolbox() -> Any:
-    if sys.platform == "linux":
-        # The wheel's own libjack cannot talk to today's servers. The system's, loaded first, takes its place.
-        with suppress(OSError):
-            ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)
     try:
         import psychtoolbox
     except (ImportError, OSError) as error:

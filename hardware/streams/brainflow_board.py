@@ -49,13 +49,16 @@ class Board:
 def open_board(settings: EegSettings) -> Iterator[Board]:
     try:
         from brainflow import board_shim
-    except ImportError:
-        raise InputError("BrainFlow is not installed.", 'Install it with: pip install "brainflow>=5.15"') from None
+
+        board_shim.BoardShim.disable_board_logger()  # the first call also loads its library
+    except ImportError as error:
+        raise InputError(
+            f"BrainFlow is not installed whole: {error}.", 'In Earmark\'s folder, run: pip install ".[brainflow]"'
+        ) from None
     assert settings.brainflow
     board_id = _board_id(settings.brainflow.board, board_shim.BoardIds)
     parameters = _parameters(settings, settings.brainflow, board_id, board_shim)
     described_id = parameters.master_board if board_id in (_PLAYBACK, _STREAMING) else board_id
-    board_shim.BoardShim.disable_board_logger()
     shim = board_shim.BoardShim(board_id, parameters)
     try:
         try:

@@ -53,7 +53,7 @@ def test_the_digest_follows_what_is_met_and_not_where_it_is(tmp_path):
     ("paradigm", "settings", "said"),
     [
         ("oddball", "trials: 1000000000", "too large"),
-        ("oddball", "trials: 10000\nblocks: 200\ntones: 4\ndeviant_share: 0", "limit of 50,000 trials"),
+        ("oddball", "trials: 10000\nblocks: 200\ntones: 4\ndeviant_share: 0", "about 8,000,000 tones"),
         ("oddball", "tones: 10000", "limit is 3600 s"),
         ("table", "table: trials.csv\nrepeats: 10000\nblocks: 200", "limit of 50,000 trials"),
     ],

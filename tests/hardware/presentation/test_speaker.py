@@ -44,6 +44,11 @@ def capture(card):
         yield capture
 
 
+def test_the_card_is_found_although_psychopy_was_imported_before_it_was_looked_for(card):
+    script = "from earmark.hardware.presentation.probing import *; import psychopy.clock; print(find_cards()[0].name)"
+    assert subprocess.check_output([sys.executable, "-P", "-c", script], text=True).split()[-1] == "system"
+
+
 @pytest.fixture(scope="class")
 def speaker(capture):
     with open_speaker(AUDIO, rig_name="booth", outputs=6) as speaker:
