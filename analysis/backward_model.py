@@ -6,18 +6,26 @@ is kept as its autocovariance and those rows, and training builds no lag matrix.
 
 import math
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg
+from threadpoolctl import threadpool_limits
 
 from .stretch import Floats
 
 _RELATIVE_RIDGES = 10.0 ** np.arange(-4, 3)  # times the mean variance of the training features
 _RELATIVE_RIDGE_UNSEARCHED = 0.1
 _SEARCH_PARTS = 5
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """NumPy and SciPy each keep threads spinning, which makes many small solves several times slower, not faster."""
+    limits: AbstractContextManager[object] = threadpool_limits(1, "blas")
+    return limits
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from ..plan.errors import InputError
+from .backward_model import one_blas_thread
 from .behaviour import responses_in
 from .envelopes import has_competing_streams
 from .findings import Findings
@@ -57,7 +58,8 @@ def analyse_participant(
         findings.n_trials = data.events["trial_index"][data.events["trial"].notna()].nunique()
         findings.responses = responses_in(data.events)
         findings.analysis, analyse = _choose(data, findings, markers)
-        analyse(data, findings)
+        with one_blas_thread():
+            analyse(data, findings)
     except InputError as error:
         findings.refusal = str(error)
     return findings

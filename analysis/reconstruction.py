@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..plan.errors import InputError
-from .backward_model import BackwardModel, correlate
+from .backward_model import BackwardModel, correlate, one_blas_thread
 from .stretch import Floats
 
 __all__ = ["Decoding", "decode"]
@@ -41,12 +41,13 @@ def decode(
     _check_epochs(signals, streams, attended)
     _check_options(rate, lags, ridge, min(map(len, signals)))
     targets = [np.ascontiguousarray(epoch[:, int(index)]) for epoch, index in zip(streams, attended, strict=True)]
-    model = BackwardModel(signals, targets, rate, lags)
     reconstructions, ridges = [], []
     try:
-        for index, fold in enumerate(model.folds(range(len(signals)), ridge)):
-            reconstructions.append(model.predict(index, fold.weights()))
-            ridges.append(fold.ridge)
+        with one_blas_thread():
+            model = BackwardModel(signals, targets, rate, lags)
+            for index, fold in enumerate(model.folds(range(len(signals)), ridge)):
+                reconstructions.append(model.predict(index, fold.weights()))
+                ridges.append(fold.ridge)
     except np.linalg.LinAlgError:
         raise InputError(
             "The EEG is flat, or its channels copy one another.", "Drop such channels, or give a larger ridge."

@@ -50,7 +50,9 @@ def main() -> int:
             whole = pilot(protocol, folder / f"{protocol}-whole")
             short = pilot(protocol, folder / f"{protocol}-short", *fewer)
             results.note(f"{protocol}: EEG recorded", whole.recorded_s / 60, "min")
-            results.note(f"{headset}: speed when the sounds are rendered too", cold.recorded_s / cold.wall_s, "times")
+            results.at_least(
+                f"{headset}: speed when the sounds are rendered too", cold.recorded_s / cold.wall_s, target, "times"
+            )
             results.at_least(f"{headset}: speed against real time", whole.recorded_s / whole.wall_s, target, "times")
             results.note(f"{headset}: peak memory", whole.peak_mb, "MB")
             longer = whole.recorded_s / short.recorded_s

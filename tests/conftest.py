@@ -20,6 +20,8 @@ def _own_render_cache(tmp_path_factory):
     folder = tmp_path_factory.getbasetemp()
     # Parallel workers share it, so that each sound is rendered once.
     os.environ["EARMARK_CACHE"] = str((folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "cache")
+    # librosa compiles itself on first use. Unoptimised, that is far quicker, but must not be kept for real use.
+    os.environ.update(NUMBA_OPT="0", NUMBA_CACHE_DIR=str(folder / "numba"))
 
 
 @pytest.fixture(autouse=True)
