@@ -90,7 +90,10 @@ class Runner:
 
         def free() -> bool:
             nonlocal repeat
-            repeat = watch.was_asked("repeat") and can_repeat
+            repeat = watch.was_asked("repeat")
+            if repeat and not can_repeat:
+                repeat = False
+                watch.alarm("Nothing is repeated: only a trial of the block that is being recorded can be.")
             reason = self._reason_to_hold()
             if reason and (watch.progress.status.phase, watch.progress.status.message) != ("paused", reason):
                 self._devices.screen.show(View(self._asker.wording.paused))

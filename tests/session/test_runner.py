@@ -88,6 +88,13 @@ def test_a_pause_waits_for_the_end_of_the_trial_which_can_then_be_repeated(proto
     assert trials_with_status(root, "spoiled") == [(1, 3)]
 
 
+def test_a_repeat_that_comes_too_late_is_not_passed_over_in_silence(protocol, root):
+    script = Script((in_phase("waiting"), "repeat"))
+    fast_session(protocol, root, script)
+    assert "Nothing is repeated" in script.statuses[-1].alarms[0]
+    assert trials_with_status(root, "spoiled") == []
+
+
 def test_notes_and_bad_channels_reach_the_dataset(protocol, root):
     note = "door\tslammed\n=<b>é</b>"
     script = Script((at(1, 1), "note", note), (at(1, 2), "bad_channel", "cz"), (at(1, 2), "bad_channel", "Nope"))
