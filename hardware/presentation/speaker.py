@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
+from ...plan.errors import InputError
 from ...plan.sound import Audio
 from .card_stream import CardStream, open_card_stream
 from .lag import Lag, read_lag
@@ -38,6 +39,10 @@ class CardSpeaker:
 def open_speaker(audio: AudioSettings, *, rig_name: str, outputs: int = 2) -> Iterator[CardSpeaker]:
     """Start the rig's card, with the lag stored for the rig. Takes about 2 s, to learn the card's clock."""
     lag = read_lag(rig_name)
-    card = choose_card(list_cards(), audio, outputs=outputs)
+    try:
+        cards = list_cards()
+    except InputError as error:
+        raise InputError(f"The sound card '{audio.device}' cannot be looked for. {error.cause}", error.fix) from error
+    card = choose_card(cards, audio, outputs=outputs)
     with open_card_stream(card, audio, outputs=outputs) as stream:
         yield CardSpeaker(stream, audio, outputs=outputs, lag=lag)

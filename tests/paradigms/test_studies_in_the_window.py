@@ -4,6 +4,8 @@ import os
 
 import pytest
 
+pytest.importorskip("PyQt6.QtGui", reason="needs the system's graphics libraries", exc_type=ImportError)
+
 from earmark.hardware.presentation.lettering import find_font
 from earmark.hardware.presentation.painting import paint
 from earmark.plan import AskChoice, AskNumber, View
