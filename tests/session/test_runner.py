@@ -6,8 +6,11 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from earmark.plan import InputError
 from earmark.plan.selection import Selection
+from earmark.session.pilot_rig import pilot_rig
 from support.bids import assert_valid, read_tsv
+from support.needs import shared_file
 from support.sessions import (
     Script,
     at,
@@ -180,3 +183,23 @@ def test_a_failed_export_does_not_cost_the_rest_of_the_session(protocol, root, m
     assert outcome.ending == "failed"
     assert "earmark export" in outcome.problems[0]
     assert len(journal_of(root, "trial_end")) == len(ALL_TRIALS)
+
+
+def test_two_headsets_give_two_subjects_with_the_same_events(protocol, root):
+    rig = pilot_rig(headless=True)[0]
+    rig = rig.model_copy(update={"more_headsets": (rig.eeg,)})
+    fast_session(protocol, root, Script((at(2, 1), "stop")), rig=rig, also_subjects=("02",))
+    assert fast_session(protocol, root, rig=rig, resume=True).subjects == ("01", "02")
+    ids = [[row["id"] for row in events_of(root, subject)] for subject in ("01", "02")]
+    assert ids[0] == ids[1]
+    assert trials_with_status(root, "done") == ALL_TRIALS
+    assert len({path.read_bytes() for path in root.rglob("*run-1_eeg.eeg")}) == 2
+    with pytest.raises(InputError, match="never overwritten"):
+        fast_session(protocol, root, subject="02")
+
+
+def test_a_pilot_can_replay_a_real_recording(protocol, root):
+    rig = pilot_rig(headless=True, replay=shared_file("eeg/rest-64ch.edf"))[0]
+    fast_session(protocol, root, rig=rig, selection=Selection(blocks=1))
+    sidecar = json.loads(next(root.rglob("*_eeg.json")).read_bytes())
+    assert (sidecar["Simulated"], sidecar["EEGChannelCount"], sidecar["SamplingFrequency"]) == (True, 64, 160)

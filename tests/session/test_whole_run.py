@@ -1,5 +1,6 @@
 """`earmark run` on real parts: a PsychoPy window, a sound card, a lab's audio files and a real recording over LSL."""
 
+import datetime
 import json
 import os
 
@@ -10,11 +11,23 @@ import pyxdf
 import soundfile
 from mne_bids import BIDSPath, read_raw_bids
 
+from earmark.hardware.calibration import Calibration, save_calibration
 from earmark.session.link import read_status
 from support.bids import assert_valid, read_tsv
+from support.cli import earmark
 from support.jack_card import DEVICE, jack_card
 from support.needs import shared_file
-from support.sessions import at, events_of, in_phase, running, short_protocol, trials_with_status, write_yaml
+from support.serial_device import serial_device
+from support.sessions import (
+    at,
+    events_of,
+    in_phase,
+    journal_of,
+    running,
+    short_protocol,
+    trials_with_status,
+    write_yaml,
+)
 from support.waiting import wait_until
 from support.xvfb import xvfb
 
@@ -159,3 +172,23 @@ def test_esc_silences_the_card_and_keeps_the_recording(room, tmp_path):
     assert "Esc" in result["message"]
     assert trials_with_status(tmp_path / "bids", "aborted") == [(1, 1)]
     assert_valid(tmp_path / "bids")
+
+
+def test_a_calibration_sets_each_ears_gain_and_every_event_sends_its_pulse(room, tmp_path):
+    _, card = room
+    readings = {"reference_dba": 70, "left_dba": 76, "right_dba": 67}
+    save_calibration(Calibration(rig="booth", device=DEVICE, date=datetime.date.today(), reference="noise", **readings))
+    protocol, root = short_protocol(tmp_path, blocks=1, trials=1), tmp_path / "bids"
+    with card.capture() as capture, serial_device() as device:
+        rig = {"name": "booth", "audio": {"device": DEVICE}, "triggers": {"adapter": "serial", "port": device.port}}
+        rig |= {"display": {"simulated": True}, "input": {"simulated": True}, "eeg": {"adapter": "simulated"}}
+        arguments = ("--rig", write_yaml(tmp_path / "rig.yaml", rig), "--subject", "01", "--out", root)
+        earmark("run", protocol, *arguments, env=os.environ | card.env)
+        heard = capture.read()
+    stored, _ = soundfile.read(next(root.glob("stimuli/*.flac")))
+    gains_db = 20 * np.log10(np.abs(heard.samples).max(axis=0) / np.abs(stored).max(axis=0))
+    assert gains_db == pytest.approx([-6, 3], abs=0.01)
+    # The sound's start shares its sample with the first tone, whose pulse goes out in its place.
+    codes = [int(row["value"]) for row in events_of(root) if row["value"] != "n/a" and row["trial_type"] != "sound"]
+    assert [code for _, code in device.received if code] == codes
+    assert [pulse["code"] for pulse in journal_of(root, "pulse") if pulse["left"]] == codes
