@@ -159,14 +159,13 @@ def _check_nothing_is_overwritten(request: Request, plan: Plan, digest: str) -> 
     for subject in request.subjects:
         sittings = find_sittings(request.out, subject, request.session)
         others = [sitting for sitting in sittings if not (request.resume and sitting.manifest.plan_digest == digest)]
-        recorded = read_history(others).recorded_tasks
+        recorded = {label.lower() for label in read_history(others).recorded_tasks}
+        journalled = read_history(sittings).last_run
         folder = request.out / f"sub-{subject}" / (f"ses-{request.session}" if request.session else "")
         for task in plan.tasks:
             # A published copy has no sourcedata to say what it holds.
-            unexplained = task.label not in read_history(sittings).last_run and any(
-                folder.glob(f"eeg/*_task-{task.label}_*")
-            )
-            if task.label.lower() in {label.lower() for label in recorded} or unexplained:
+            unexplained = task.label not in journalled and any(folder.glob(f"eeg/*_task-{task.label}_*"))
+            if task.label.lower() in recorded or unexplained:
                 raise InputError(
                     f"{request.out} already holds the task {task.label} of {_who(request, subject)}, "
                     "and a recording is never overwritten.",
