@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..dataset.bids.shared_files import generated_by
 from ..dataset.bids.text_files import json_text, write_table
-from ..stimuli.atomic import atomic_path, write_text
+from ..files.atomic import atomic_path, write_text
 from .findings import Findings
 from .tables import RESULT_COLUMNS, behaviour_table, group_table, records, results_table
 

@@ -13,8 +13,8 @@ from ..plan.errors import InputError, RunError
 from ..plan.labels import clean_label
 from .derivatives import derivatives_folder, write_derivatives
 from .findings import Findings
-from .page.writing import write_analysis_page
 from .participant import Markers, analyse_participant, group_runs
+from .results.writing import write_analysis_page
 from .runs import Run, find_runs
 
 _CONNECT_S = 10

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from ..plan.hints import some_of
 from ..protocols.checking.design import Design
 from ..protocols.checking.timeline import drawn
 from ..session.protocol_check import Findings
@@ -73,8 +74,7 @@ def _design(design: Design) -> str:
 
 
 def _listed(counts: Mapping[str, int]) -> str:
-    shown = [f"{name} {count}" for name, count in counts.items()]
-    return ", ".join(shown[:_MOST_LISTED] + ["..."] * (len(shown) > _MOST_LISTED))
+    return some_of([f"{name} {count}" for name, count in counts.items()], _MOST_LISTED)
 
 
 def _counted(count: int, noun: str) -> str:

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..analysis.pages.figures import COLOURS, GREY, plain, png, styled_figure
+from ..files.atomic import atomic_path
 from ..plan.errors import InputError
 from ..protocols.checking.timeline import Lane, Timeline
-from ..stimuli.atomic import atomic_path
 
 _LANE_IN = 0.32
 

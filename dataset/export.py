@@ -6,10 +6,10 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..files.atomic import atomic_path
 from ..hardware.signals import RecordedStream
 from ..hardware.streams.header import Header
 from ..plan.errors import InputError, RunError
-from ..stimuli.atomic import atomic_path
 from .bids.hand_edits import read_json
 from .bids.names import RunName
 from .bids.privacy import Redactor

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ..files.atomic import atomic_path, write_text
 from ..hardware.signals import Layout, RecordedStream
 from ..hardware.streams.profiles import resolve_layout
 from ..hardware.streams.settings import EegSettings, fits
 from ..plan.errors import InputError, RunError
-from ..stimuli.atomic import atomic_path, write_text
 from .alignment.clocks import unix_lead_s
 from .bids.names import RunName
 from .export import RunSummary, export_run

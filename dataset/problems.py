@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from ..plan.hints import some_of
 from .findings import EegFindings, Findings, MarkerFindings, TriggerFindings
 
 _WRONG_RATE_PPM = 10_000
-_MOST_IDS = 8
 
 
 def problems_in(findings: Findings, *, pulses_expected: bool) -> Iterator[str]:
@@ -18,7 +18,7 @@ def problems_in(findings: Findings, *, pulses_expected: bool) -> Iterator[str]:
 
 def _marker_problems(markers: MarkerFindings) -> Iterator[str]:
     if missing := markers.missing_ids:
-        ids = ", ".join(map(str, missing[:_MOST_IDS])) + (" and more" if len(missing) > _MOST_IDS else "")
+        ids = some_of(list(map(str, missing)))
         yield (
             f"The XDF file lacks {len(missing)} of {markers.n_journalled} markers (id {ids}), so events.tsv has them "
             "from the journal. If the run did not end in a crash, check the computer's load and disk."

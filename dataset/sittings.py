@@ -11,8 +11,8 @@ from pathlib import Path
 from filelock import FileLock
 from pydantic import TypeAdapter, ValidationError
 
-from ..plan.errors import InputError
-from ..stimuli.atomic import write_text
+from ..files.atomic import write_text
+from ..plan.errors import InputError, refuse_newer_format
 from .record import FORMAT_VERSION, Entry, Manifest, TaskFacts
 
 IMPORTED = "import"
@@ -153,11 +153,8 @@ def refuse_newer(text: bytes, path: Path) -> None:
         version = json.loads(text).get("format_version")
     except (ValueError, AttributeError):
         return
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, and this Earmark reads up to version {FORMAT_VERSION}.",
-            "Update Earmark.",
-        )
+    if isinstance(version, int):
+        refuse_newer_format(path, version, FORMAT_VERSION)
 
 
 def _check_writable(root: Path) -> None:

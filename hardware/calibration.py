@@ -7,9 +7,9 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from ..files.atomic import write_text
 from ..plan import InputError, RunError
-from ..stimuli.atomic import write_text
-from ..stimuli.store import file_label
+from ..plan.labels import file_label
 from .home import home_folder
 
 Reference = Literal["noise", "tone"]

@@ -22,9 +22,9 @@ from ..plan import (
     View,
     Wait,
 )
+from ..plan.keys import KeyName
 from ..stimuli import BeatShape, Ear, Level, Noise, OneEar, Ramped, SoundFontFile
 from .base import Context, Paradigm
-from .key_names import KeyName
 from .kit.counting import Counting, CountingText
 from .kit.excerpts import AmTone, Excerpt, Pulsed
 from .kit.fields import (

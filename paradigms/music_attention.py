@@ -23,9 +23,9 @@ from ..plan import (
     View,
     Wait,
 )
+from ..plan.keys import KeyName
 from ..stimuli import SofaFile, SoundFontFile
 from .base import Context, Paradigm
-from .key_names import KeyName
 from .kit.ensemble import STANDARD, Ensemble, PlacedVoice
 from .kit.fields import (
     DISTINCT_NAMES,

@@ -1,6 +1,8 @@
 """The errors that users see. Each names its cause and its fix."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 
 
 class EarmarkError(Exception):
@@ -30,3 +32,33 @@ class InputProblems(InputError):
         super().__init__("\n".join(map(str, problems)))
         self.problems = tuple(problems)
         self.args = (self.problems,)  # lets the error cross a process boundary
+
+
+def each_problem(error: InputError) -> tuple[InputError, ...]:
+    return error.problems if isinstance(error, InputProblems) else (error,)
+
+
+def raise_all(problems: list[InputError]) -> None:
+    if problems:
+        raise problems[0] if len(problems) == 1 else InputProblems(problems)
+
+
+def problem_at(path: Path, line: int, cause: str, fix: str = "") -> InputError:
+    return InputError(f"{path}, line {line}: {cause}", fix)
+
+
+def refuse_newer_format(path: Path, version: int, newest: int) -> None:
+    if version > newest:
+        raise InputError(
+            f"{path} has format version {version}, from a newer Earmark; this one reads up to version {newest}.",
+            "Upgrade Earmark.",
+        )
+
+
+@contextmanager
+def as_validation_error() -> Iterator[None]:
+    """For validators: pydantic gathers ValueErrors, each with the place of its setting."""
+    try:
+        yield
+    except InputError as error:
+        raise ValueError(str(error).removesuffix(".")) from error

@@ -1,6 +1,7 @@
 """Subject, session and task labels, as BIDS allows them."""
 
 import re
+import unicodedata
 
 from .errors import InputError
 
@@ -29,3 +30,9 @@ def following_labels(first: str, count: int) -> list[str]:
     if not match:
         raise InputError(f"Subjects cannot be counted on from '{first}'.", "Give a label that ends in a number.")
     return [f"{match[1]}{int(match[2]) + index:0{len(match[2])}}" for index in range(count)]
+
+
+def file_label(name: str) -> str:
+    """Short, and safe in a path on any system."""
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    return "-".join(re.findall("[a-z0-9]+", letters))[:40] or "sound"

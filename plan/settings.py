@@ -6,6 +6,8 @@ from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
 
+from .numbers import ambiguous_comma_error, has_ambiguous_comma
+
 _SECONDS_PER_UNIT = {
     "us": Decimal("0.000001"),
     "µs": Decimal("0.000001"),
@@ -17,7 +19,6 @@ _SECONDS_PER_UNIT = {
     "h": Decimal(3600),
 }
 _TIME = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d{1,3})?)\s*(\w*)")
-_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 class Settings(BaseModel):
@@ -33,8 +34,8 @@ def parse_seconds(value: object) -> object:
     match = _TIME.fullmatch(value.strip().lower())
     if not match or (match[2] and match[2] not in _SECONDS_PER_UNIT):
         raise ValueError(f"'{value}' is not a time. Write a number and a unit, such as 180 ms, 1.5 s or 15 min")
-    if _MAYBE_THOUSANDS.fullmatch(match[1]):
-        raise ValueError(f"the comma in '{value}' may mark decimals or thousands. Use a point, or leave it out")
+    if has_ambiguous_comma(match[1]):
+        raise ValueError(ambiguous_comma_error(value))
     number = Decimal(match[1].replace(",", "."))
     if not match[2] and number:
         raise ValueError(f"'{value}' has no unit. Write {match[1]} s or {match[1]} ms")

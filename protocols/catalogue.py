@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from ..files.paths import find_file
 from ..hardware.home import home_folder
 from ..plan.errors import InputError
-from ..stimuli.user_files import choice_hint, find_file
+from ..plan.hints import choice_hint
 
 PROTOCOL_FILE_NAME = "protocol.yaml"
 _SUFFIXES = (".yaml", ".yml")

@@ -7,9 +7,10 @@ import shutil
 from collections import defaultdict
 from pathlib import Path
 
+from ..files.paths import FileContext, Written
+from ..files.reading import read_user_text
 from ..paradigms.table.sheets import copy_with_cells_replaced
 from ..plan.errors import InputError
-from ..stimuli.user_files import FileContext, Written, read_user_text
 from .catalogue import PROTOCOL_FILE_NAME
 from .loading import load_protocol
 from .schema import protocol_schema, write_schema

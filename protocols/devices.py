@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ..files.paths import FileContext
+from ..files.yaml.nodes import Node
+from ..files.yaml.validation import validate
 from ..hardware.streams.adapters import check_adapter
 from ..hardware.streams.profile_files import load_profile
 from ..hardware.streams.settings import EegSettings
 from ..hardware.triggers.adapters import find_adapter
 from ..hardware.triggers.settings import TriggerSettings
 from ..plan.errors import InputError
-from ..stimuli.user_files import FileContext
-from .reading.nodes import Node
-from .reading.validation import validate
 
 
 def check_devices(rig: Node, files: FileContext, problems: list[InputError]) -> None:

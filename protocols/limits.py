@@ -1,9 +1,5 @@
 """How large a protocol may be. Each limit is far above real use, and catches a slip before it fills the memory."""
 
-MAX_YAML_BYTES = 500_000
-MAX_NESTING = 30
-MAX_VALUES = 20_000
-"""In one YAML file, with every alias expanded."""
 MAX_EXTENDS = 10
 MAX_TASKS = 100
 MAX_PLAYED_EVENTS = 5_000_000

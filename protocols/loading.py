@@ -9,15 +9,16 @@ from typing import Any
 
 from ruamel.yaml import YAML
 
+from ..files.paths import FileContext
+from ..files.yaml.documents import FORMAT_VERSION, read_document
+from ..files.yaml.nodes import Node
+from ..files.yaml.validation import in_file_order, validate
 from ..hardware.rig import Rig
-from ..plan.errors import InputError
-from ..stimuli.user_files import FileContext
+from ..plan.errors import InputError, raise_all
 from .catalogue import PROTOCOL_FILE_NAME, builtin_protocols, find_protocol, find_rig
 from .devices import check_devices
-from .documents import read_document, read_extended
-from .model import FORMAT_VERSION, Protocol, ProtocolFile, Study
-from .reading.nodes import Node
-from .reading.validation import in_file_order, raise_all, validate
+from .extending import read_extended
+from .model import Protocol, ProtocolFile, Study
 from .tasks import load_tasks
 
 

@@ -6,24 +6,22 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, InstanceOf
 
+from ..files.yaml.documents import FORMAT_VERSION
+from ..files.yaml.nodes import Place
 from ..hardware.simulated.settings import Headset
 from ..paradigms.base import Paradigm
-from ..paradigms.key_names import key_name
-from ..plan import InputError, Settings
+from ..plan import Settings
+from ..plan.errors import as_validation_error
+from ..plan.keys import key_name
 from ..plan.labels import clean_label
 from ..plan.wording import Keys, Wording
 from .limits import MAX_TASKS
 from .participant import ParticipantFields
-from .reading.nodes import Place
-
-FORMAT_VERSION = 1
 
 
 def _task_label(text: str) -> str:
-    try:
+    with as_validation_error():
         return clean_label("task", text)
-    except InputError as error:
-        raise ValueError(str(error)) from None
 
 
 def _protocol_name(text: str) -> str:

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from ..files.yaml.documents import read_document
 from ..hardware import plugins
 from ..paradigms.registry import BUILTIN_PARADIGMS, builtin_paradigm
 from ..plan.errors import InputError
 from .catalogue import builtin_protocols, known_rigs
-from .documents import read_document
 
 
 def overview() -> dict[str, list[dict[str, str]]]:

@@ -8,10 +8,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from ..files.reading import read_user_text
 from ..paradigms.base import Paradigm
 from ..plan import InputError, Settings
-from ..stimuli.foreign_code import blaming
-from ..stimuli.user_files import read_user_text
+from ..plan.foreign_code import blaming
 
 
 def paradigm_from_file(path: Path) -> Paradigm[Any]:

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
+from ..files.yaml.nodes import fold
 from ..plan import InputError, Settings
+from ..plan.errors import raise_all
+from ..plan.hints import choice_hint
+from ..plan.numbers import plain_number
 from ..plan.sound import Cell
-from ..stimuli.user_files import choice_hint, plain_number
-from .reading.nodes import fold
-from .reading.validation import raise_all
 
 if TYPE_CHECKING:
     from .model import Protocol

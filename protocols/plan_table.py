@@ -1,15 +1,14 @@
 """The plan as a table with one row per trial."""
 
-import re
 from pathlib import Path
 
+from ..files.atomic import write_text
+from ..files.tables import cell_text
 from ..plan.errors import InputError
 from ..plan.sound import Cell
 from ..plan.structure import Plan
-from ..stimuli.atomic import write_text
 
 _FIXED_COLUMNS = ("task", "block", "trial", "condition", "target")
-_NUMBER = re.compile(r"[-+]\d+(\.\d*)?(e[-+]?\d+)?")
 
 
 def plan_rows(plan: Plan) -> list[dict[str, Cell]]:
@@ -47,15 +46,3 @@ def write_plan_table(plan: Plan, path: Path) -> None:
             f"The plan cannot be written to {path} ({error.strerror}).",
             "Name a file in a folder that you may write to, and close it in other programs.",
         ) from None
-
-
-def cell_text(cell: Cell) -> str:
-    """A cell of a TSV file, which no tab, line break, quote or formula can break out of."""
-    if isinstance(cell, bool):
-        return str(cell).lower()
-    text = "" if cell is None else " ".join(str(cell).split())
-    if text.startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text):
-        text = f"'{text}"  # or a spreadsheet would run it as a formula
-    if text.startswith('"'):
-        text = '"' + text.replace('"', '""') + '"'
-    return text or "n/a"

@@ -9,13 +9,13 @@ from dataclasses import replace
 from ..paradigms.base import Context
 from ..plan import Block, InputError
 from ..plan.budget import counting
+from ..plan.errors import each_problem, raise_all
 from ..plan.labels import clean_label
 from ..plan.structure import Plan, Task
 from ..stimuli.keys import digest
 from .limits import MAX_DRAWS
 from .model import Protocol, ProtocolTask
 from .own_code import guarded
-from .reading.validation import each_problem, raise_all
 from .sanity import check_blocks, listed_blocks
 
 DEFAULT_RATE = 48000

@@ -8,11 +8,12 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
 from pydantic_core import core_schema
 
+from ..files.atomic import write_text
+from ..files.yaml.documents import FORMAT_VERSION
 from ..hardware.rig import Rig
 from ..paradigms.registry import BUILTIN_PARADIGMS, builtin_paradigm
 from ..plan.errors import InputError
-from ..stimuli.atomic import write_text
-from .model import FORMAT_VERSION, Protocol, ProtocolFile, TaskEntry
+from .model import Protocol, ProtocolFile, TaskEntry
 
 _VERSION = {"type": "integer", "minimum": 1, "maximum": FORMAT_VERSION, "default": FORMAT_VERSION}
 

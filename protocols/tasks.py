@@ -5,16 +5,17 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
+from ..files.paths import FileContext
+from ..files.yaml.nodes import Node, fold
+from ..files.yaml.validation import validate
 from ..hardware import plugins
 from ..paradigms.base import Paradigm
 from ..paradigms.registry import BUILTIN_PARADIGMS, builtin_paradigm
 from ..plan.errors import InputError
-from ..stimuli.user_files import FileContext, choice_hint
+from ..plan.hints import choice_hint
 from .limits import MAX_TASKS
 from .model import ProtocolTask, TaskEntry
 from .own_code import as_paradigm, guarded, paradigm_from_file
-from .reading.nodes import Node, fold
-from .reading.validation import validate
 
 Announce = Callable[[str], None]
 

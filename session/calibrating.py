@@ -13,8 +13,8 @@ from ..hardware.presentation.settings import SIMULATED, AudioSettings
 from ..hardware.presentation.speaker import open_speaker
 from ..hardware.rig import Rig
 from ..plan import InputError
+from ..plan.numbers import plain_number
 from ..stimuli import Ear, Gain, Level, Noise, OneEar, Ramped, Tone
-from ..stimuli.user_files import plain_number
 
 PlayReference = Callable[[Ear, float], None]
 """Plays the reference to one ear with a gain in dB, and returns when it has ended."""

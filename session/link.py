@@ -14,8 +14,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
+from ..files.atomic import write_text
 from ..plan.errors import InputError
-from ..stimuli.atomic import write_text
 from .operator import Command, Operator, Status
 
 ENDED = ("finished", "stopped", "failed")

@@ -6,12 +6,12 @@ from importlib import metadata
 
 from ..dataset.record import Manifest, TaskFacts
 from ..dataset.sittings import Sitting, create_sitting
+from ..files.atomic import write_text
 from ..plan.steps import Confirm
 from ..plan.structure import Task
 from ..protocols.loading import dump_protocol, dump_rig
 from ..protocols.participant import participant_sidecar
 from ..protocols.plan_table import write_plan_table
-from ..stimuli.atomic import write_text
 from .preparation import Prepared
 from .setup import Setup
 

@@ -10,8 +10,8 @@ import joblib
 import pandas as pd
 
 from ..analysis.derivatives import write_frame
-from ..analysis.page.power import write_power_plot
 from ..analysis.participant import analyse_participant, group_runs
+from ..analysis.results.power import write_power_plot
 from ..analysis.runs import find_runs
 from ..plan.errors import InputError, RunError
 from ..plan.selection import Selection

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from ..hardware.rig import Rig
 from ..hardware.triggers.checking import trigger_problems, trigger_warnings
-from ..paradigms.key_names import is_usual_key
 from ..plan.codes import code_table
-from ..plan.errors import InputError
+from ..plan.errors import InputError, each_problem
+from ..plan.keys import is_usual_key
 from ..plan.labels import clean_label
 from ..plan.steps import AskChoice
 from ..plan.structure import Plan
@@ -17,7 +17,6 @@ from ..protocols.checking.timeline import Timeline, typical_trial
 from ..protocols.loading import load_rig, read_protocol
 from ..protocols.model import Protocol
 from ..protocols.planning import DEFAULT_RATE, build_plan
-from ..protocols.reading.validation import each_problem
 from ..stimuli.rendering import render_all
 from .safety import Levels, playback_levels
 

@@ -13,7 +13,7 @@ from ..hardware.signals import Layout
 from ..hardware.streams.network import configure_lsl
 from ..hardware.triggers.checking import trigger_problems, trigger_warnings
 from ..hardware.triggers.opening import open_triggers
-from ..plan.errors import InputError, InputProblems, RunError
+from ..plan.errors import InputError, RunError, raise_all
 from ..plan.texts import participant_text
 from ..stimuli.rendering import render_all
 from .mixing import check_live_mix
@@ -56,13 +56,13 @@ def set_up(prepared: Prepared, progress: Progress) -> Iterator[Setup]:
         problems: list[InputError] = []
         speaker = _try_to_enter(stack, open_rig_speaker(rig, clock=clock, rate=plan.rate), problems)
         recording = _try_to_enter(stack, _open_recording(prepared, clock), problems)
-        _refuse(problems)
+        raise_all(problems)
         assert speaker and recording
         progress.set(streams=recording.streams)
         parts = _simulated_parts(prepared, recording)
         check_subjects(request, simulated=bool(parts))
         layout = first_layout(recording)
-        _refuse(trigger_problems(plan, prepared.codes, rig.triggers, eeg_rate=layout.rate))
+        raise_all(trigger_problems(plan, prepared.codes, rig.triggers, eeg_rate=layout.rate))
         triggers = stack.enter_context(
             open_triggers(rig.triggers, clock=clock, eeg_rate=layout.rate, audio_rate=plan.rate)
         )
@@ -102,11 +102,6 @@ def _try_to_enter(stack: ExitStack, manager: AbstractContextManager[T], problems
     except InputError as problem:
         problems.append(problem)
         return None
-
-
-def _refuse(problems: list[InputError]) -> None:
-    if problems:
-        raise problems[0] if len(problems) == 1 else InputProblems(problems)
 
 
 def _simulated_parts(prepared: Prepared, recording: Recording) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 Times are in seconds. A time t lies on sample round(t · rate), which is where its event belongs.
 """
 
+from ..files.paths import UserFile
 from .beat_files import read_beats
 from .music.midi_export import write_midi
 from .music.names import DRUMS, pitch_number, program_number
@@ -17,7 +18,6 @@ from .sources.placement import Ear, OneEar, Pan, Spatial
 from .sources.shaping import BeatModulated, BeatShape, Gain, Level, LevelMatch, Ramped
 from .sources.signals import Noise, Tone
 from .sources.synthesis import Synth
-from .user_files import UserFile
 
 __all__ = [
     "DRUMS",

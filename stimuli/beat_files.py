@@ -7,10 +7,11 @@ from collections.abc import Iterable
 from itertools import pairwise, takewhile
 from pathlib import Path
 
+from ..files.atomic import write_text
+from ..files.reading import read_user_text
 from ..plan import InputError
+from ..plan.numbers import plain_number
 from ..plan.settings import parse_seconds
-from .atomic import write_text
-from .user_files import plain_number, read_user_text
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,2})?\s*(?P<unit>ms|s|sec)?", re.IGNORECASE | re.ASCII)
 _DECIMAL = re.compile(r"(?<![\d.,])\d*[.,]\d+(?![.,]?\d)")  # and not a date

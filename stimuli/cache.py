@@ -10,8 +10,8 @@ from typing import Any
 
 from platformdirs import user_cache_path
 
+from ..files.atomic import atomic_path
 from ..plan import RunError
-from .atomic import atomic_path
 from .keys import digest
 
 MAX_BYTES = 5 * 2**30

@@ -1,13 +1,13 @@
 """Settings that name a lab's own material. They read it while they are validated, so a paradigm needs no I/O."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path, PureWindowsPath
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, GetJsonSchemaHandler, PrivateAttr, model_validator
 
-from ..plan import InputError, PositiveSeconds, Seconds, Settings
+from ..files.paths import UserFile
+from ..plan import PositiveSeconds, Seconds, Settings
+from ..plan.errors import as_validation_error
 from .audio_files import MAX_SECONDS
 from .beat_files import read_beats
 from .hrtf import load_head
@@ -16,18 +16,8 @@ from .music.reading import MIDI_SUFFIXES, MUSICXML_SUFFIXES, read_chorale, read_
 from .music.score import Score
 from .sources.clips import AudioClip
 from .sources.synthesis import open_soundfont
-from .user_files import UserFile
 
 _ROUNDING_S = 0.001
-
-
-@contextmanager
-def _as_validation_error() -> Iterator[None]:
-    """Pydantic gathers ValueErrors, each with the place of its setting."""
-    try:
-        yield
-    except InputError as error:
-        raise ValueError(str(error).removesuffix(".")) from error
 
 
 class _WithShorthand(Settings):
@@ -65,7 +55,7 @@ class AudioFile(_WithShorthand):
 
     @model_validator(mode="after")
     def _read(self) -> Self:
-        with _as_validation_error():
+        with as_validation_error():
             self._seconds = self.source.checked_seconds()
             if not self.allow_silence and self.source.is_silent():
                 raise ValueError(
@@ -121,7 +111,7 @@ class Music(_WithShorthand):
             raise ValueError("give one of notes, file and chorale")
         if self.notes is not None and (self.voice is not None or self.channel):
             raise ValueError("written notes have no voices or channels. Leave those out")
-        with _as_validation_error():
+        with as_validation_error():
             score = self._whole()
             self._score = self._part(score if self.instrument is None else score.with_instrument(self.instrument))
         return self
@@ -161,7 +151,7 @@ class BeatFile(_WithShorthand):
 
     @model_validator(mode="after")
     def _read(self) -> Self:
-        with _as_validation_error():
+        with as_validation_error():
             self._times_s = read_beats(self.file)
         return self
 
@@ -171,13 +161,13 @@ class BeatFile(_WithShorthand):
 
 
 def _check_soundfont(path: Path) -> Path:
-    with _as_validation_error():
+    with as_validation_error():
         open_soundfont(path)
     return path
 
 
 def _check_sofa(path: Path) -> Path:
-    with _as_validation_error():
+    with as_validation_error():
         load_head(path)
     return path
 

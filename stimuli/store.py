@@ -1,14 +1,14 @@
 """Sounds as a dataset keeps them: a FLAC file, and beside it each stream's envelope."""
 
 import json
-import re
-import unicodedata
 from pathlib import Path
 
 import numpy as np
 
+from ..files.atomic import atomic_path, write_text
 from ..plan import InputError, Sound
-from .atomic import atomic_path, write_text
+from ..plan.errors import refuse_newer_format
+from ..plan.labels import file_label
 from .filtering import Wave
 from .rendering import ENVELOPE_RATE, render, sound_key
 
@@ -18,12 +18,6 @@ _STEP = 1e-7  # envelopes are stored as whole multiples of this, which is about 
 
 def stim_file_name(sound: Sound) -> str:
     return f"{file_label(sound.name)}_{sound_key(sound)[:12]}.flac"
-
-
-def file_label(name: str) -> str:
-    """Short, and safe in a path on any system."""
-    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
-    return "-".join(re.findall("[a-z0-9]+", letters))[:40] or "sound"
 
 
 def companions(stim_path: Path) -> list[Path]:
@@ -55,8 +49,7 @@ def read_envelopes(stim_path: Path) -> tuple[float, dict[str, Wave]]:
     path = _envelope_path(stim_path)
     try:
         content = json.loads(path.read_bytes())
-        if content["format_version"] > _FORMAT_VERSION:
-            raise InputError(f"{path} was written by a newer Earmark.", "Upgrade Earmark to read it.")
+        refuse_newer_format(path, content["format_version"], _FORMAT_VERSION)
         scale, streams = content["scale"], content["streams"].items()
         return float(content["rate"]), {name: np.multiply(values, scale, dtype=np.float32) for name, values in streams}
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:

@@ -6,8 +6,8 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from ...plan.errors import InputError
-from ...stimuli.atomic import atomic_path
+from ...files.atomic import atomic_path
+from ...plan.errors import InputError, refuse_newer_format
 from ..band_classifier import BANDS_HZ, LinearModel
 
 FORMAT_VERSION = 1
@@ -40,10 +40,7 @@ def load_model(path: Path) -> MixerModel:
     try:
         with path.open("rb") as file:
             arrays = dict(np.load(file, allow_pickle=False))
-        if (version := int(arrays["format_version"])) > FORMAT_VERSION:
-            raise InputError(
-                f"{path} has format version {version}, which is newer than this Earmark.", "Update Earmark."
-            )
+        refuse_newer_format(path, int(arrays["format_version"]), FORMAT_VERSION)
         first, second = map(str, arrays["streams"])
         channels = tuple(map(str, arrays["channels"]))
         weights = arrays["weights"].astype(float).reshape(len(channels) * (1 + len(BANDS_HZ)))

@@ -6,7 +6,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from ...stimuli.atomic import write_text
+from ...files.atomic import write_text
 
 _MISSING = "–"
 

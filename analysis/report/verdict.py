@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from ...plan.hints import some_of
 from ..quality import FIXES
 from .facts import SessionFacts
 
@@ -70,7 +71,7 @@ def _channels(facts: SessionFacts) -> Iterator[Problem]:
     n_bad = sum(channel.state != "good" for channel in facts.channels)
     for state, fix in FIXES.items():
         if names := [channel.name for channel in facts.channels if channel.state == state]:
-            listed = ", ".join(names[:_NAMES_SHOWN]) + (" and more" if len(names) > _NAMES_SHOWN else "")
+            listed = some_of(names, _NAMES_SHOWN)
             grave = n_bad > _GRAVE_SHARE_OF_CHANNELS * len(facts.channels)
             then = "Then record another session." if grave else "Or leave them out of the analysis."
             word = "mains-heavy" if state == "mains" else state

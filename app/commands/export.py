@@ -1,4 +1,4 @@
-"""earmark export"""
+"""`earmark export`."""
 
 from ..options import DatasetArgument
 from ..output import JsonFlag, report

@@ -1,4 +1,4 @@
-"""earmark import"""
+"""`earmark import`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -31,6 +31,7 @@ def command(
 
     from ...dataset.importing import ImportRequest, import_xdf
     from ...dataset.problems import account_of
+    from ...files.explaining import explain
     from ...hardware.streams.settings import EegSettings
     from ...plan.errors import InputError
     from ...plan.labels import clean_label
@@ -43,7 +44,7 @@ def command(
         device = EegSettings.model_validate(given | {"profile": profile})
     except ValidationError as error:
         problem = error.errors()[0]
-        raise InputError(f"--{problem['loc'][0]}: {problem['msg'].removeprefix('Value error, ')}.") from None
+        raise InputError(f"--{problem['loc'][0]}: {explain(problem)}") from None
     request = ImportRequest(
         file=file,
         root=out,

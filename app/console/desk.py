@@ -11,12 +11,12 @@ from typing import Literal
 
 from filelock import FileLock
 
+from ...files.atomic import write_text
 from ...hardware.home import home_folder
 from ...hardware.signals import RecordedStream
 from ...plan.errors import InputError
 from ...protocols.loading import dump_rig
 from ...session.preflight import Check
-from ...stimuli.atomic import write_text
 from .booking import Booking, make_booking
 from .choice import Choice
 from .launch import Launch

@@ -14,9 +14,9 @@ import psutil
 
 from ...dataset.record import RunStart
 from ...dataset.sittings import find_sittings
+from ...files.atomic import write_text
 from ...session.link import ENDED, is_open, read_status, send_command
 from ...session.operator import Command, Status
-from ...stimuli.atomic import write_text
 from .booking import Booking
 from .processes import EARMARK, ask, environment, last_words, parse_answer, python
 

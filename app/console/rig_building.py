@@ -7,12 +7,13 @@ from typing import Any
 from pydantic import ValidationError
 from ruamel.yaml import YAML
 
+from ...files.atomic import atomic_path
+from ...files.explaining import explain
 from ...hardware.home import home_folder
 from ...hardware.rig import Rig
 from ...hardware.triggers.adapters import find_adapter
 from ...plan.errors import InputError
 from ...protocols.catalogue import known_rigs
-from ...stimuli.atomic import atomic_path
 
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 
@@ -38,7 +39,7 @@ def save_rig(settings: dict[str, Any]) -> Path:
         rig = Rig.model_validate(settings)
     except ValidationError as error:
         problem = error.errors()[0]
-        raise InputError(f"{'.'.join(map(str, problem['loc']))}: {problem['msg']}.", "Change that choice.") from None
+        raise InputError(f"{'.'.join(map(str, problem['loc']))}: {explain(problem)}", "Change that choice.") from None
     if rig.triggers:
         find_adapter(rig.triggers)
     path = home_folder() / "rigs" / f"{name}.yaml"

@@ -6,8 +6,8 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ...files.atomic import atomic_path
 from ...plan import Sound, SoundEvent
-from ...stimuli.atomic import atomic_path
 from ...stimuli.loudness import to_dba
 from ...stimuli.rendering import RenderedSound, render
 from ...stimuli.store import stim_file_name

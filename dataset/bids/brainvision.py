@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...files.tables import cell_text
 from ...hardware.signals import Layout
-from ...protocols.plan_table import cell_text
 from ..alignment.triggers import EdgeFinder, Ints
 
 

@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Collection
 from typing import Any
 
+from ...files.tables import MISSING
 from ...hardware.signals import Layout
 from ...plan.sound import Cell
 from ..findings import EegFindings, Findings
 from ..record import Manifest, TaskFacts
-from .text_files import MISSING, known
+from .text_files import known
 
 CHANNEL_COLUMNS = ("name", "type", "units", "sampling_frequency", "status", "status_description")
 

@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-from ...protocols.plan_table import cell_text
+from ...files.tables import MISSING, cell_text
 from ..record import Manifest, TaskFacts
 from .events import GAP, Row, columns_of
-from .text_files import MISSING, known
+from .text_files import known
 
 HED_VERSION = "8.4.0"
 

@@ -1,23 +1,20 @@
 """Files that a lab fills in by hand. What it wrote is kept, however its editor or spreadsheet saved it."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ...files.atomic import write_text
+from ...files.reading import read_user_text
+from ...files.tables import MISSING, cell_text, split_rows, whole_rows, with_decimal_point
 from ...plan.errors import InputError
 from ...plan.sound import Cell
-from ...protocols.plan_table import cell_text
-from ...stimuli.atomic import write_text
-from ...stimuli.user_files import plain_number, read_user_text
-from .text_files import MISSING, json_text
+from .text_files import json_text
 
 _BIDS_COLUMNS = ("participant_id", "age", "sex", "handedness", "species", "filename", "acq_time")
 _EMPTY = ("", "n/a", "#n/a")
-_END_MARK = "\x03"
 
 Table = dict[str, dict[str, str]]
 """Each row's cells, by the cell in its first column."""
@@ -90,17 +87,14 @@ def _read_table(path: Path, key: str) -> tuple[dict[str, None], Table]:
 
 def _from_header_on(path: Path, text: str, key: str) -> tuple[str, list[list[str]]]:
     """The delimiter and the rows. A title above the header is dropped, since BIDS has no place for it."""
-    for delimiter in "\t;,|":
-        try:
-            reader = csv.reader(io.StringIO(f"{text}\n{_END_MARK}"), delimiter=delimiter, skipinitialspace=True)
-            lines = [[" ".join(re.sub("[\u200b\ufeff]", "", cell).split()) for cell in cells] for cells in reader]
-        except csv.Error as error:
-            raise _left_alone(path, str(error)) from None
-        for index, cells in enumerate(lines):
-            if key in map(_folded, cells):
-                if lines[-1] != [_END_MARK]:
-                    raise _left_alone(path, "a quotation mark opens a cell and is never closed")
-                return delimiter, lines[index:-1]
+    try:
+        for delimiter in "\t;,|":
+            for index, (_, cells) in enumerate(split_rows(Path(path.name), text, delimiter)):
+                if key in map(_folded, map(_cleaned, cells)):
+                    rows = [list(map(_cleaned, cells)) for _, cells in whole_rows(Path(path.name), text, delimiter)]
+                    return delimiter, rows[index:]
+    except InputError as error:
+        raise _left_alone(path, f"in {error.cause.removesuffix('.')}") from None
     raise _left_alone(path, f"it has no column {key}")
 
 
@@ -117,10 +111,11 @@ def _tidy(cell: str, delimiter: str) -> str:
         return MISSING
     if re.fullmatch(r"-?\d{1,3}([. ]\d{3})+,\d+", cell):
         return re.sub("[. ]", "", cell).replace(",", ".")
-    if re.fullmatch(r"[-+−]?\d+,\d+", cell):
-        # Spreadsheets separate by semicolons where the comma marks decimals, which settles what 1,250 means.
-        return plain_number(cell.replace(",", ".") if delimiter == ";" else cell)
-    return cell_text(cell) if cell.startswith('"') else cell
+    return cell_text(cell) if cell.startswith('"') else with_decimal_point(cell, delimiter)
+
+
+def _cleaned(cell: str) -> str:
+    return " ".join(re.sub("[\u200b\ufeff]", "", cell).split())
 
 
 def _folded(name: str) -> str:

@@ -8,10 +8,10 @@ from functools import partial
 from importlib import metadata
 from pathlib import Path
 
+from ...files.atomic import atomic_path
+from ...files.reading import read_user_text
 from ...plan.errors import InputError
-from ...stimuli.atomic import atomic_path
 from ...stimuli.store import companions
-from ...stimuli.user_files import read_user_text
 from ..findings import findings_folder
 from ..record import Manifest
 from ..sittings import sounds_folder

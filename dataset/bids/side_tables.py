@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...files.tables import MISSING
 from ...hardware.streams.header import Header, StatedChannel
 from ...plan.sound import Cell
 from ..alignment.curves import Floats
 from ..record import Mix
-from .text_files import MISSING, known, seconds_text, write_json, write_table
+from .text_files import known, seconds_text, write_json, write_table
 
 MOST_VALUES_PER_SECOND = 20_000  # a faster stream, such as audio or a second EEG, is not worth writing as text
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...stimuli.atomic import atomic_path
+from ...files.atomic import atomic_path
 from ..sittings import Sitting, dataset_lock, working_folder
 
 

@@ -5,10 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ...files.tables import MISSING, cell_text
 from ...plan.sound import Cell
-from ...protocols.plan_table import cell_text
-
-MISSING = "n/a"
 
 
 def write_table(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Cell]]) -> None:

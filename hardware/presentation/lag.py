@@ -7,9 +7,9 @@ from urllib.parse import quote
 
 from pydantic import Field, ValidationError
 
+from ...files.atomic import write_text
 from ...plan.errors import InputError, RunError
 from ...plan.settings import Settings
-from ...stimuli.atomic import write_text
 from ..home import home_folder
 from .settings import AudioSettings
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..electrodes import Vectors, angles_between
 from .listener import RHYTHM_BANDS_HZ, RHYTHMS, Listener, random_for
 from .recorded import load_background
-from .scalp import Vectors, angles_between
 from .settings import Headset, SimulationSettings
 
 _PINK_UV2_PER_HZ = 16.0  # at 1 Hz

@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from ...files.explaining import explain
 from ...plan.errors import InputError
 from .settings import SimulationSettings
 
@@ -42,9 +43,9 @@ def parse_faults(texts: Sequence[str]) -> dict[str, Any]:
     try:
         settings = SimulationSettings.model_validate(given)
     except ValidationError as error:
-        causes = "; ".join(problem["msg"].removeprefix("Value error, ") for problem in error.errors())
+        causes = " ".join(map(explain, error.errors()))
         raise InputError(
-            f"--fault {' '.join(texts)}: {causes}.", "Write it like drift=100, jitter=5ms or dead-channel=Cz."
+            f"--fault {' '.join(texts)}: {causes}", "Write it like drift=100, jitter=5ms or dead-channel=Cz."
         ) from None
     return {field: getattr(settings, field) for field in given}
 

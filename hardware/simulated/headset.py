@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ..electrodes import Vectors, positions
 from ..signals import Channel, Heard, Layout
 from .background import Background
 from .faults import channel_indices, gaps_between
 from .listener import Listener, random_for
 from .responses import Response
-from .scalp import Vectors, positions
 from .settings import Headset, SimulationSettings
 from .truth import FORMAT_VERSION, TruthLog
 

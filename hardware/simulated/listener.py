@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .scalp import Vectors, angles_between, positions
+from ..electrodes import Vectors, angles_between, positions
 
 RHYTHM_BANDS_HZ = {"theta": (5.5, 1.0), "alpha": (10.0, 0.9), "beta": (20.0, 4.0)}
 """Centre and standard deviation of each rhythm's spectrum."""

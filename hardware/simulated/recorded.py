@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ...plan.errors import InputError
-from .scalp import Vectors, angles_between, position, positions
+from ..electrodes import Vectors, angles_between, position, positions
 from .settings import Headset
 
 _MAX_SECONDS = 300

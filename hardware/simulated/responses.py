@@ -5,9 +5,9 @@ The sizes were tuned so that the built-in studies decode about as well as their 
 
 import numpy as np
 
+from ..electrodes import Vectors
 from ..signals import Heard
 from .listener import Listener, random_for
-from .scalp import Vectors
 
 _RATE = 256
 _TAIL_S = 1.2

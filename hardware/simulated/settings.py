@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from ...files.paths import UserFile
 from ...plan.settings import PositiveSeconds, Seconds, Settings
-from ...stimuli.user_files import UserFile
 
 
 class Headset(Settings):

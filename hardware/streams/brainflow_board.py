@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...plan.errors import InputError
-from ...stimuli.user_files import choice_hint
+from ...plan.hints import choice_hint
 from ..signals import Channel, Layout
 from .settings import BrainFlowSettings, EegSettings
 from .vocabulary import VOLTAGE_TYPES

@@ -7,8 +7,8 @@ import uuid
 from pathlib import Path
 from typing import Literal
 
+from ...files.reading import read_user_text
 from ...plan.errors import InputError
-from ...stimuli.user_files import read_user_text
 
 Scope = Literal["machine", "network"]
 _Sections = dict[str, dict[str, str]]

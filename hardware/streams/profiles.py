@@ -6,6 +6,7 @@ from contextlib import suppress
 from math import isfinite
 
 from ...plan.errors import InputError
+from ...plan.hints import some_of
 from ..signals import Channel, Layout
 from .header import Header, StatedChannel
 from .profile_files import load_profile, recognise
@@ -14,7 +15,6 @@ from .vocabulary import VOLTAGE_TYPES, channel_type, microvolts_per, type_by_lab
 
 # MNE-LSL states a voltage's unit as its power of ten.
 _UNIT_BY_EXPONENT = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}
-_MOST_NAMED = 6
 
 
 def resolve_layout(header_xml: str, settings: EegSettings) -> Layout:
@@ -34,7 +34,7 @@ def resolve_layout(header_xml: str, settings: EegSettings) -> Layout:
     ]
     channels = _with_unique_names([channel for channel, _ in resolved], assumptions)
     if unknown := [channel.name for channel, (_, assumed) in zip(channels, resolved, strict=True) if assumed]:
-        assumptions.append(f"The stream states no known unit for {_some(unknown)}: µV is assumed. `unit` sets it.")
+        assumptions.append(f"The stream states no known unit for {some_of(unknown)}: µV is assumed. `unit` sets it.")
     facts = {key: value for source in (profile, settings) for key, value in source if value is not None}
     return Layout(
         rate=header.rate,
@@ -88,7 +88,7 @@ def _labels(
     stand_ins = usual or [f"Ch{number}" for number in range(1, header.n_channels + 1)]
     missing = [label for label, channel in zip(stand_ins, stated, strict=True) if not channel.label]
     how = "named in the profile's usual order" if usual else "numbered"
-    assumptions.append(f"Channels without a label are {how}: {_some(missing)}. `labels` sets them.")
+    assumptions.append(f"Channels without a label are {how}: {some_of(missing)}. `labels` sets them.")
     return [channel.label or label for label, channel in zip(stand_ins, stated, strict=True)]
 
 
@@ -173,10 +173,5 @@ def _with_unique_names(channels: Sequence[Channel], assumptions: list[str]) -> t
         taken.add(name)
         unique.append(channel.model_copy(update={"name": name}))
     if repeated := [name for name, count in seen.items() if count > 1]:
-        assumptions.append(f"Labels that occur twice are numbered: {_some(repeated)}. `labels` sets them.")
+        assumptions.append(f"Labels that occur twice are numbered: {some_of(repeated)}. `labels` sets them.")
     return tuple(unique)
-
-
-def _some(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

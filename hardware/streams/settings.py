@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from ...files.paths import UserFile
 from ...plan.settings import Settings, SignedSeconds
-from ...stimuli.user_files import UserFile
 from ..simulated.settings import SimulationSettings
 from .header import Header
 from .vocabulary import CHANNEL_TYPES, channel_type, microvolts_per
@@ -106,7 +106,6 @@ class DeviceFacts(Settings):
 class Profile(DeviceFacts):
     """One kind of headset. Its `stream` is how that headset is found and recognised."""
 
-    format_version: int = Field(default=1, ge=1, le=1)
     default_labels: tuple[tuple[_Label, ...], ...] = ()
     """For a stream without labels: the list as long as it has channels."""
 

@@ -7,6 +7,7 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from ...plan import InputError, Seconds, Settings, Source
+from ...plan.errors import as_validation_error
 from ...stimuli import AudioFile, Music, Ramped, Score, SoundFontFile, Synth, parse_notes
 from ...stimuli.music.reading import MIDI_SUFFIXES, MUSICXML_SUFFIXES
 
@@ -92,12 +93,10 @@ class Variant(Settings):
             raise ValueError("only says which notes to transpose. Give transpose too, or leave it out")
         if self.notes is not None and self.music is not None:
             raise ValueError("a deviant has both notes and music. Keep one")
-        try:
+        with as_validation_error():
             # Read now, while a slip can still be given its line. Bar lines are checked against the standard later.
             for text in filter(None, (self.notes, *self.replace.values())):
                 parse_notes(text.replace("|", " "))
-        except InputError as error:
-            raise ValueError(str(error).removesuffix(".")) from error
         return self
 
     def of(self, standard: Phrase, owner: str) -> Phrase:

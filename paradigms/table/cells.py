@@ -10,12 +10,14 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
+from ...files.explaining import explain
+from ...files.paths import FileContext, Written, find_file
 from ...plan import InputError, Source
+from ...plan.errors import problem_at
+from ...plan.hints import choice_hint
+from ...plan.numbers import plain_number
 from ...stimuli import AudioFile, Noise, Tone
-from ...stimuli.explaining import explain
-from ...stimuli.user_files import FileContext, Written, choice_hint, find_file, plain_number
 from ..kit.fields import LevelDba, Name, Pause
-from .sheets import problem_at
 from .speech import VOICES, Speech, spoken_words
 
 T = TypeVar("T")

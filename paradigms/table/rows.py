@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import get_args
 
 from ...plan import PRACTICE
+from ...plan.hints import choice_hint
 from ...plan.steps import Symbol
-from ...stimuli.user_files import choice_hint
 from ..columns import FIXED_COLUMNS
 from .cells import CellReader, Clip
 from .headers import MAX_SOUNDS, SOUND_COLUMNS, known_column

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from ...plan import PRACTICE, InputError
 from ...plan.budget import check_count
+from ...plan.errors import problem_at
 from ..base import Context
 from .ordering import latin_square_row, longest_run, shuffled_order
 from .rows import Row
 from .settings import Order, TableSettings
-from .sheets import problem_at
 
 
 def practice_rows(settings: TableSettings) -> list[Row]:

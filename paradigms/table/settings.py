@@ -5,17 +5,18 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, ModelWrapValidatorHandler, PrivateAttr, ValidationInfo, model_validator
 
+from ...files.paths import UserFile, Written, file_context
 from ...plan import InputError, Settings
-from ...plan.errors import InputProblems
+from ...plan.errors import InputProblems, problem_at
+from ...plan.hints import choice_hint
+from ...plan.keys import KeyName
 from ...stimuli import SofaFile
-from ...stimuli.user_files import UserFile, Written, choice_hint, file_context
 from ..columns import is_column_name
-from ..key_names import KeyName
 from ..kit.fields import Blocks, Count, FeedbackText, LevelDba, Pause, PositiveCount
 from .cells import CellReader
 from .headers import MAX_SOUNDS, column_name, known_column
 from .rows import Row, read_row, recorded_name
-from .sheets import Sheet, problem_at, read_sheet
+from .sheets import Sheet, read_sheet
 
 _MAX_PROBLEMS = 50
 

@@ -1,15 +1,17 @@
 """Trial tables as spreadsheets save them: CSV, TSV or xlsx, with the header wherever it stands."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
+from ...files.reading import read_user_bytes, read_user_text
+from ...files.tables import Line, split_rows, whole_rows, with_decimal_point
 from ...plan import InputError
-from ...stimuli.user_files import choice_hint, plain_number, read_user_bytes, read_user_text
+from ...plan.errors import problem_at
+from ...plan.hints import choice_hint
 from .headers import column_name, known_column
 
 MAX_ROWS = 10_000
@@ -18,10 +20,6 @@ _HEADER_WITHIN_ROWS = 50
 _DELIMITERS = ",;\t|"
 _ZIP_START = b"PK\x03\x04"
 _OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"
-_END_MARK = "\x03"
-
-Line = tuple[int, list[str]]
-"""A line's number in the file, and its cells."""
 
 
 @dataclass(frozen=True)
@@ -30,10 +28,6 @@ class Sheet:
     columns: tuple[str, ...]
     rows: tuple[tuple[int, dict[str, str]], ...]
     """Each row's line, and its cells that are not empty."""
-
-
-def problem_at(path: Path, line: int, cause: str, fix: str = "") -> InputError:
-    return InputError(f"{path}, line {line}: {cause}", fix)
 
 
 def read_sheet(path: Path, sheet_name: str | None, problems: list[InputError]) -> Sheet:
@@ -97,7 +91,7 @@ def _chosen_sheet(path: Path, name: str | None) -> list[Line]:
             f"{path} has several sheets that could hold the trials: {', '.join(found)}.",
             f"Name one, as in `table: {{file: {path.name}, sheet: {found[0]}}}`.",
         )
-    return _with_decimal_points(_within_limits(path, sheets[found[0]]()), are_certain=False) if found else []
+    return _with_decimal_points(_within_limits(path, sheets[found[0]]())) if found else []
 
 
 def _text_lines(path: Path, sheet_name: str | None) -> list[Line]:
@@ -105,23 +99,11 @@ def _text_lines(path: Path, sheet_name: str | None) -> list[Line]:
         raise InputError(f"{path} is a text file, so it has no sheet '{sheet_name}'.", "Remove `sheet`.")
     text = read_user_text(path)
     delimiter = _delimiter(path, text)
-    lines = _within_limits(path, _split(path, text + f"\n{_END_MARK}", delimiter))
-    if (last := lines.pop())[1] != [_END_MARK]:
-        raise problem_at(
-            path, last[0], "a quotation mark opens a cell here and is never closed.", "Close or remove it."
-        )
-    return _with_decimal_points(lines, are_certain=delimiter == ";")
+    return _with_decimal_points(_within_limits(path, whole_rows(path, text, delimiter)), delimiter)
 
 
-def _with_decimal_points(lines: list[Line], *, are_certain: bool) -> list[Line]:
-    """Spreadsheets separate by semicolons where the comma marks decimals, which settles what 1,250 means."""
-
-    def converted(cell: str) -> str:
-        if not re.fullmatch(r"[-+−]?\d+,\d+", cell):
-            return cell
-        return plain_number(cell.replace(",", ".") if are_certain else cell)
-
-    return [(line, list(map(converted, cells))) for line, cells in lines]
+def _with_decimal_points(lines: list[Line], delimiter: str | None = None) -> list[Line]:
+    return [(line, [with_decimal_point(cell, delimiter) for cell in cells]) for line, cells in lines]
 
 
 def _delimiter(path: Path, text: str) -> str:
@@ -129,21 +111,10 @@ def _delimiter(path: Path, text: str) -> str:
     lines = [line[:10_000] for line in islice(filter(str.strip, text.splitlines()), _HEADER_WITHIN_ROWS)]
 
     def score(delimiter: str) -> tuple[int, int]:
-        rows = (cells for line in lines for _, cells in _split(path, line, delimiter))
+        rows = (cells for line in lines for _, cells in split_rows(path, line, delimiter))
         return max(((_n_known(cells), len(cells)) for cells in rows), default=(0, 0))
 
     return max(_DELIMITERS, key=score)
-
-
-def _split(path: Path, text: str, delimiter: str) -> Iterator[Line]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise problem_at(path, line, f"this row cannot be read ({error}).", "Check its quotation marks.") from None
 
 
 def _filled(lines: Iterator[Line], most: int) -> list[Line]:
@@ -179,6 +150,8 @@ def copy_with_cells_replaced(source: Path, copy: Path, replacements: Mapping[str
         return
     text = read_user_text(source)
     delimiter = _delimiter(source, text)
-    rows = ([replacements.get(cell.strip(), cell) for cell in cells] for _, cells in _split(source, text, delimiter))
+    rows = (
+        [replacements.get(cell.strip(), cell) for cell in cells] for _, cells in split_rows(source, text, delimiter)
+    )
     with copy.open("w", encoding="utf-8-sig", newline="") as file:
         csv.writer(file, delimiter=delimiter).writerows(rows)

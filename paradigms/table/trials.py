@@ -16,12 +16,12 @@ from ...plan import (
     View,
     Wait,
 )
+from ...plan.errors import problem_at
 from ...plan.sound import Cell
 from ...stimuli import Arrangement, Level, OneEar, Pan, Ramped, Spatial
 from ..base import Context
 from .rows import GROUP_COLUMN, ROW_COLUMN, Part, Row, recorded_name
 from .settings import TableSettings
-from .sheets import problem_at
 
 _HRTF_TAIL_S = 0.015
 

@@ -6,7 +6,8 @@ from ...hardware.signals import Layout
 from ...hardware.simulated.settings import Headset
 from ...hardware.streams.profile_files import load_profile
 from ...hardware.streams.settings import EegSettings
-from .check import Check, some_of
+from ...plan.hints import some_of
+from .check import Check
 
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 

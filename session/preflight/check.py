@@ -1,12 +1,9 @@
 """One line of a preflight."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, Self
 
 from ...plan.errors import EarmarkError
-
-_MOST_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -23,8 +20,3 @@ class Check:
     @classmethod
     def missing(cls, name: str, error: EarmarkError) -> Self:
         return cls(name, "fault", error.cause.strip(), error.fix.strip(), blocking=True)
-
-
-def some_of(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

@@ -14,8 +14,9 @@ from ...hardware.simulated.settings import Headset
 from ...hardware.streams.identity import Identified
 from ...hardware.streams.settings import EegSettings
 from ...plan.errors import InputError
+from ...plan.hints import some_of
 from .channels import judge_channels
-from .check import Check, some_of
+from .check import Check
 
 if TYPE_CHECKING:
     from ...hardware.streams.monitor import Monitor

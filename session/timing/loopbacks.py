@@ -17,7 +17,7 @@ from ...hardware.streams.identity import Identified
 from ...hardware.streams.sources import open_sources
 from ...hardware.streams.tap import Tap
 from ...plan.errors import InputError
-from ...stimuli.user_files import choice_hint
+from ...plan.hints import choice_hint
 
 _Piece = tuple[NDArray[np.float32], NDArray[np.float64]]
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ...analysis.pages.figures import GREY, plain, png, styled_figure
-from ...stimuli.atomic import atomic_path
+from ...files.atomic import atomic_path
 from .echoes import Echoes
 
 _LEAST_SPAN_MS = 0.05  # so that a few microseconds do not look like a fault

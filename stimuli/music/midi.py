@@ -11,8 +11,8 @@ from typing import Any
 import mido
 import numpy as np
 
+from ...files.reading import read_user_bytes
 from ...plan import InputError
-from ..user_files import read_user_bytes
 from .names import DRUMS
 from .piece import MAX_BEATS, Piece, TempoMap, Voice, quarters_per_beat
 from .score import Note

@@ -7,8 +7,8 @@ from typing import Any
 import mido
 import numpy as np
 
+from ...files.atomic import atomic_path
 from ...plan import InputError
-from ..atomic import atomic_path
 from .midi import DRUM_CHANNEL
 from .names import DRUMS, instrument_name
 from .score import Score

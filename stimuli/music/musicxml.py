@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from ...files.reading import read_user_bytes
 from ...plan import InputError
 from .. import cache
 from ..keys import digest
-from ..user_files import read_user_bytes
 from .names import DRUMS
 from .piece import Piece, TempoMap, Voice, quarters_per_beat
 from .score import Note

@@ -4,7 +4,7 @@ import re
 from functools import cache
 
 from ...plan import InputError
-from ..user_files import choice_hint
+from ...plan.hints import choice_hint
 
 DRUMS = 128
 """The `program` of percussion, whose pitch picks the drum."""

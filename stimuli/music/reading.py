@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from ...plan import InputError
+from ...plan.hints import did_you_mean
 from ..package_data import packaged_path
-from ..user_files import did_you_mean
 from .midi import read_midi
 from .musicxml import read_musicxml
 from .piece import Piece

@@ -6,8 +6,8 @@ from contextlib import nullcontext
 import numpy as np
 
 from ...plan import InputError, Source
+from ...plan.foreign_code import blaming
 from ...plan.sound import Audio
-from ..foreign_code import blaming
 from ..keys import digest, is_built_in
 
 _MAX_BYTES = 128 * 2**20

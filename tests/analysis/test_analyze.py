@@ -11,8 +11,8 @@ from scipy import stats
 
 from earmark.analysis import pipeline
 from earmark.analysis.findings import Findings, Plot, series_table
-from earmark.analysis.page.writing import write_analysis_page
 from earmark.analysis.pipeline import analyse_dataset
+from earmark.analysis.results.writing import write_analysis_page
 from earmark.analysis.tables import results_table
 from earmark.app.commands.analyze import command
 from earmark.plan.errors import InputError

@@ -3,8 +3,10 @@ import unicodedata
 
 import pytest
 
+from earmark.files.paths import FileContext, UserFile, find_file
+from earmark.files.reading import read_user_text
 from earmark.plan import InputError, Settings
-from earmark.stimuli.user_files import FileContext, UserFile, find_file, plain_number, read_user_text
+from earmark.plan.numbers import plain_number
 
 TEXT = "cue: «\xa0Écoutez la note créée…\xa0» „Grüß“ – 5 µs\nlevel: 60\n"
 OTHER_SCRIPTS = [

@@ -7,9 +7,9 @@ import pytest
 import soundfile
 
 from earmark.plan import InputError
+from earmark.plan.errors import each_problem
 from earmark.protocols.loading import load_protocol
 from earmark.protocols.planning import build_plan
-from earmark.protocols.reading.validation import each_problem
 
 
 def write(path, text):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....analysis.quality import FIXES, rate_channels, spectrum
-from ....hardware.simulated.scalp import position
+from ....hardware.electrodes import position
 
 SUMMARY_S = 3.0
 

@@ -1,7 +1,7 @@
 import mne
 import numpy as np
 
-from earmark.hardware.simulated.scalp import angles_between, position, positions
+from earmark.hardware.electrodes import angles_between, position, positions
 
 
 def test_positions_agree_with_a_published_cap():

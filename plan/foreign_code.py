@@ -4,7 +4,7 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..plan.errors import EarmarkError, InputError
+from .errors import EarmarkError, InputError
 
 _NOT_THEIRS = ("earmark.", "contextlib", "pydantic")
 

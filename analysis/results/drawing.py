@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from ...hardware.simulated.scalp import position
+from ...hardware.electrodes import position
 from ..findings import Plot
 from ..pages.figures import COLOURS, GREY, data_uri, plain, styled_figure
 

@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ...plan.errors import InputError
+from ...plan.errors import InputError, problem_at
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class Place:
     line: int
 
     def problem(self, cause: str, fix: str = "") -> InputError:
-        return InputError(f"{self.file}, line {self.line}: {cause}", fix)
+        return problem_at(self.file, self.line, cause, fix)
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,9 @@ class Node:
 
     def get(self, key: str) -> "Node | None":
         return next((node for name, node in self.entries.items() if fold(name) == fold(key)), None)
+
+    def without(self, key: str) -> "Node":
+        return replace(self, value={name: node for name, node in self.entries.items() if fold(name) != key})
 
     def text_of(self, key: str) -> str | None:
         node = self.get(key)

@@ -10,9 +10,14 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from ...plan.errors import InputError
-from ...stimuli.user_files import Written, read_user_text
-from ..limits import MAX_NESTING, MAX_VALUES, MAX_YAML_BYTES
+from ..paths import Written
+from ..reading import read_user_text
 from .nodes import Node, Place
+
+MAX_YAML_BYTES = 500_000
+MAX_NESTING = 30
+MAX_VALUES = 20_000
+"""In one YAML file, with every alias expanded."""
 
 _NULLS = ("", "~", "null", "Null", "NULL")
 _REPLACE_TAG = "!replace"

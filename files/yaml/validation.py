@@ -8,9 +8,10 @@ from typing import TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from ...plan.errors import InputError, InputProblems
-from ...stimuli.explaining import explain
-from ...stimuli.user_files import FileContext, choice_hint, did_you_mean
+from ...plan.errors import InputError, InputProblems, each_problem
+from ...plan.hints import choice_hint, did_you_mean
+from ..explaining import explain
+from ..paths import FileContext
 from .nodes import Node
 from .tidying import tidy
 
@@ -42,10 +43,6 @@ def validate(node: Node, model: type[M], files: FileContext, problems: list[Inpu
     return None
 
 
-def each_problem(error: InputError) -> tuple[InputError, ...]:
-    return error.problems if isinstance(error, InputProblems) else (error,)
-
-
 def in_file_order(problems: list[InputError]) -> list[InputError]:
     """Each once: an alias, or a table that two tasks share, is validated wherever it is used."""
 
@@ -54,11 +51,6 @@ def in_file_order(problems: list[InputError]) -> list[InputError]:
         return (match[1], int(match[2])) if match else ("", 0)
 
     return sorted({str(problem): problem for problem in problems}.values(), key=place)
-
-
-def raise_all(problems: list[InputError]) -> None:
-    if problems:
-        raise problems[0] if len(problems) == 1 else InputProblems(problems)
 
 
 def _trace(error: ErrorDetails, root: Node) -> _Finding:

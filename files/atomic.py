@@ -1,4 +1,4 @@
-"""Files that appear whole or not at all. It lives in the lowest layer that writes files."""
+"""Files that appear whole or not at all."""
 
 import os
 import time

@@ -1,13 +1,40 @@
 """Lays a protocol's settings over those of the protocol that it extends."""
 
 from dataclasses import replace
+from pathlib import Path
 
-from ...plan.errors import InputError
-from ...stimuli.user_files import choice_hint
-from .nodes import Node, fold
+from ..files.paths import FileContext
+from ..files.yaml.documents import read_document
+from ..files.yaml.nodes import Node, fold
+from ..plan.errors import InputError
+from ..plan.hints import choice_hint
+from .catalogue import builtin_protocols, find_protocol
+from .limits import MAX_EXTENDS
 
 
-def extend(base: Node, changes: Node, problems: list[InputError]) -> Node:
+def read_extended(path: Path, files: FileContext, problems: list[InputError], chain: tuple[Path, ...] = ()) -> Node:
+    document = read_document(path, problems)
+    extends = document.get("extends")
+    if extends is None or not isinstance(extends.value, str):
+        return document
+    chain = (*chain, path.resolve())
+    try:
+        base = find_protocol(extends.value, path.parent)
+    except InputError as error:
+        raise extends.place.problem(f"extends: {error.cause}", error.fix) from None
+    if base.resolve() in chain:
+        circle = " -> ".join(file.name for file in (*chain, base))
+        raise extends.place.problem(
+            f"these protocols extend each other in a circle: {circle}.", "Remove one `extends`."
+        )
+    if len(chain) > MAX_EXTENDS:
+        raise extends.place.problem(f"the limit is {MAX_EXTENDS} protocols that extend each other.", "Join some.")
+    if base not in builtin_protocols().values():
+        files.named.append((extends.value, base))
+    return _extend(read_extended(base, files, problems, chain), document.without("extends"), problems)
+
+
+def _extend(base: Node, changes: Node, problems: list[InputError]) -> Node:
     """Groups of settings merge key by key, and tasks by label. Lists and single values are replaced."""
     merged = _merge(base, changes)
     base_tasks, changed_tasks = base.get("tasks"), changes.get("tasks")

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ...stimuli.atomic import atomic_path
+from ...files.atomic import atomic_path
 from ..pages.figures import GREY, plain, png, styled_figure
 
 _MARKERS = "osD^v<>"

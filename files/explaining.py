@@ -4,7 +4,8 @@ import re
 
 from pydantic_core import ErrorDetails
 
-from .user_files import choice_hint
+from ..plan.hints import choice_hint
+from ..plan.numbers import ambiguous_comma_error, has_ambiguous_comma
 
 _BOUNDS = {
     "greater_than": ("too small", "more than {gt}"),
@@ -47,8 +48,8 @@ def _explain(error: ErrorDetails) -> str:
     if kind in ("literal_error", "enum"):
         choices = re.findall("'([^']*)'", details["expected"]) or [details["expected"]]
         return f"{_shown(value)} is not allowed. {choice_hint(str(value), choices)}"
-    if kind in ("int_parsing", "float_parsing") and re.fullmatch(r"[-+]?\d{1,3},\d{3}", str(value)):
-        return f"the comma in {_shown(value)} may mark decimals or thousands. Use a point, or leave it out"
+    if kind in ("int_parsing", "float_parsing") and has_ambiguous_comma(str(value)):
+        return ambiguous_comma_error(str(value))
     if kind in ("too_short", "string_too_short") and not value:
         return "it is empty. Give it a value"
     if kind == "string_pattern_mismatch" and "A-Za-z0-9_-" in details["pattern"]:

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, TypeGuard, Union, get_args, get_orig
 from pydantic import BaseModel
 
 from ...plan.errors import InputError
-from ...stimuli.user_files import plain_number
+from ...plan.numbers import plain_number
 from .nodes import Node, fold
 from .parsing import duplicate_problem
 
