@@ -8,7 +8,7 @@ _CORRECT = {"1": 1.0, "true": 1.0, "0": 0.0, "false": 0.0}
 
 
 def responses_in(events: pd.DataFrame) -> pd.DataFrame:
-    """One row per answer. `answer` and `error` are there for answers that are numbers."""
+    """One row per answer. `answer`, `expected` and `error` are there for answers that are numbers."""
     rows = events[(events["trial_type"] == "response") & events["response"].notna()]
     answer, expected = (
         pd.to_numeric(rows[column], errors="coerce").astype(float) for column in ("response", "expected")
@@ -19,6 +19,7 @@ def responses_in(events: pd.DataFrame) -> pd.DataFrame:
         .assign(
             correct=rows["correct"].str.lower().map(_CORRECT).astype(float),
             answer=answer,
+            expected=expected,
             error=(answer - expected).abs(),
             response_time=rows["response_time"],
         )

@@ -1,4 +1,4 @@
-"""Which EEG channels can be analysed."""
+"""Which EEG channels can be analysed. Unlike `quality`, it passes hum and muscle, which the analyses filter out."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -16,7 +16,7 @@ _NOISY_TIMES_TYPICAL = 6.0
 
 
 def usable_channels(runs: Sequence[Run], raws: Sequence[Any]) -> tuple[list[str], dict[str, str]]:
-    """The channels that are sound in every run, and what is wrong with each of the others."""
+    """The channels that are usable in every run, and what is wrong with each of the others."""
     names = list(dict.fromkeys(name for run in runs for name in run.eeg_channels))
     faults: dict[str, str] = {}
     for run, raw in zip(runs, raws, strict=True):

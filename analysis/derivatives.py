@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..dataset.bids.shared_files import generated_by
+from ..dataset.bids.shared_files import BIDS_VERSION, generated_by
 from ..dataset.bids.text_files import json_text, write_table
 from ..files.atomic import atomic_path, write_text
 from .findings import Findings
@@ -24,7 +24,7 @@ def write_derivatives(root: Path, everyone: Sequence[Findings]) -> None:
     folder = derivatives_folder(root)
     description = {
         "Name": "Earmark analysis",
-        "BIDSVersion": "1.11.1",
+        "BIDSVersion": BIDS_VERSION,
         "DatasetType": "derivative",
         "GeneratedBy": [generated_by()],
         "SourceDatasets": [{"URL": "bids:raw:"}],

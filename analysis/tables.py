@@ -9,7 +9,6 @@ from scipy import stats
 
 from .behaviour import summarise_responses
 from .findings import Findings
-from .pages.html import number, p_value, percent
 
 RESULT_COLUMNS = {
     "subject": "The participant's label; sessions are pooled.",
@@ -73,20 +72,3 @@ def behaviour_table(everyone: Sequence[Findings], by: Sequence[str]) -> pd.DataF
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """Plain values for JSON, with null where one is missing."""
     return list(json.loads(table.to_json(orient="records", double_precision=15)))
-
-
-def as_text(results: pd.DataFrame, group: pd.DataFrame) -> str:
-    """Each participant's results, then the group's, for a terminal."""
-    if results.empty:
-        return ""
-    means = group[group["subjects"] > 1].rename(columns={"subjects": "n"}).assign(subject="group")
-    table = pd.concat([results, means]) if len(means) else results
-    shown = table[["subject", "task"]].assign(
-        method=table["method"] + table["primary"].map({True: " *", False: "  "}),
-        accuracy=table["accuracy"].map(percent),
-        chance=table["chance"].map(percent),
-        n=table["n"],
-        p=table["p"].map(p_value),
-        **{"bits/min": table["itr_bits_per_min"].map(number)},
-    )
-    return f"{shown.to_string(index=False)}\n* the primary, cross-validated figure"

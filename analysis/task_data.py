@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from ..dataset.bids.events import GAP
 from ..plan.errors import InputError
 from ..plan.structure import PRACTICE
 from .channels import usable_channels
 from .runs import Run
 from .stretch import Stretch
 
-_GAP = "BAD_gap"
 _MARGIN_S = 6.0  # room for epochs at a sound's edges, and for filters to settle
 
 
@@ -87,7 +87,7 @@ class TaskData:
         for _, span in spans.iterrows():
             index = int(span["run_index"])
             events = self.runs[index].events
-            gaps_s = events.loc[events["trial_type"] == _GAP, ["onset", "duration"]].fillna(0).to_numpy()
+            gaps_s = events.loc[events["trial_type"] == GAP, ["onset", "duration"]].fillna(0).to_numpy()
             start_s, stop_s = span["onset"] - _MARGIN_S, span["onset"] + span["duration"] + _MARGIN_S
             yield span, Stretch.read(self._raws[index], channels, start_s, stop_s, gaps_s)
 
@@ -102,7 +102,7 @@ class TaskData:
 
     def _finished(self, run: Run) -> pd.DataFrame:
         events = run.events
-        events = events[(events["condition"] != PRACTICE) & (events["trial_type"] != _GAP)]
+        events = events[(events["condition"] != PRACTICE) & (events["trial_type"] != GAP)]
         if run.events["trial_status"].notna().any():
             for status in ("spoiled", "aborted"):
                 if count := events["trial"][events["trial_status"] == status].nunique():

@@ -7,13 +7,13 @@ from typing import Any
 
 from ..plan.hints import some_of
 from ..protocols.checking.design import Design
-from ..protocols.checking.timeline import drawn
-from ..session.protocol_check import Findings
+from ..session.protocol_check import ProtocolFindings
+from .trial_text import drawn
 
 _MOST_LISTED = 20
 
 
-def as_data(findings: Findings) -> dict[str, Any]:
+def as_data(findings: ProtocolFindings) -> dict[str, Any]:
     plan, levels = findings.plan, findings.levels
     data = {
         "ok": not findings.problems,
@@ -31,7 +31,7 @@ def as_data(findings: Findings) -> dict[str, Any]:
     return data | {"error": problem_list(findings)} if findings.problems else data
 
 
-def as_text(findings: Findings, subject: str) -> str:
+def as_text(findings: ProtocolFindings, subject: str) -> str:
     protocol, plan = findings.protocol, findings.plan
     if not (protocol and plan):
         return ""
@@ -51,7 +51,7 @@ def as_text(findings: Findings, subject: str) -> str:
     return "\n\n".join(sections if findings.problems else [*sections, "No problems found."])
 
 
-def problem_list(findings: Findings) -> str:
+def problem_list(findings: ProtocolFindings) -> str:
     count = len(findings.problems)
     return "\n".join([*(f"Error: {problem}" for problem in findings.problems), f"{_counted(count, 'problem')} found."])
 

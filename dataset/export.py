@@ -20,6 +20,7 @@ from .conversion import Conversion
 from .findings import Findings, MarkerFindings, findings_path
 from .markers import account_for_markers
 from .problems import problems_in
+from .record import RunStart
 from .runs import RunRecord, read_runs
 from .sittings import Sitting, dataset_lock, find_sittings
 from .tally import journal_findings
@@ -49,6 +50,12 @@ def export_run(sitting: Sitting, *, task: str, run: int) -> RunSummary:
         if (record.start.task, record.start.run) == (task, run):
             return _export(sitting, record)
     raise InputError(f"{sitting.folder} holds no run {run} of the task {task}.", "Check the task and the number.")
+
+
+def export_last_run(sitting: Sitting) -> RunSummary | None:
+    """A crash leaves that one unexported."""
+    starts = [entry for entry in sitting.entries() if isinstance(entry, RunStart)]
+    return export_run(sitting, task=starts[-1].task, run=starts[-1].run) if starts else None
 
 
 def export_dataset(root: Path) -> list[RunSummary]:

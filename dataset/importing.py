@@ -15,9 +15,10 @@ from ..plan.errors import InputError, RunError
 from .alignment.clocks import unix_lead_s
 from .bids.names import RunName
 from .export import RunSummary, export_run
+from .joining import check_root, create_sitting
 from .record import JournalStart, Manifest, RunEnd, RunStart
 from .runs import read_runs
-from .sittings import IMPORTED, MANIFEST, Sitting, check_root, create_sitting, dataset_lock, find_sittings
+from .sittings import IMPORTED, MANIFEST, Sitting, dataset_lock, find_sittings
 from .xdf.reader import XdfFile, XdfStream, scan_xdf
 
 _EEG_TYPES = ("eeg", "exg")

@@ -148,13 +148,16 @@ class Mix(_Entry):
     """The raw stamp of the first of those samples."""
 
 
+Topic = Literal[
+    "note", "bad_channel", "pause", "continue", "repeat", "skip_break", "stop", "alarm", "warning", "override"
+]
+
+
 class Remark(_Entry):
     """Something that the operator did or was told. For `bad_channel`, `text` is the channel's name."""
 
     kind: Literal["remark"] = "remark"
-    topic: Literal[
-        "note", "bad_channel", "pause", "continue", "repeat", "skip_break", "stop", "alarm", "warning", "override"
-    ]
+    topic: Topic
     text: str = ""
 
 

@@ -5,12 +5,16 @@ import hashlib
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field
 
 from ..files.atomic import write_text
-from ..plan import InputError, RunError
+from ..plan import RunError
 from ..plan.labels import file_label
-from .home import home_folder
+from .home import home_folder, read_measurement
+from .presentation.settings import SIMULATED
+from .rig import Rig
+
+_STALE_DAYS = 180
 
 Reference = Literal["noise", "tone"]
 PLAUSIBLE_DBA = (45.0, 110.0)
@@ -57,13 +61,22 @@ def save_calibration(calibration: Calibration) -> Path:
 
 
 def load_calibration(rig_name: str) -> Calibration | None:
-    path = calibration_path(rig_name)
-    try:
-        return Calibration.model_validate_json(path.read_bytes())
-    except FileNotFoundError:
-        return None
-    except (OSError, ValidationError) as error:
-        raise InputError(
-            f"The calibration {path} is damaged, or was written by a newer Earmark.",
-            f"Run `earmark calibrate` for the rig {rig_name} again.",
-        ) from error
+    fix = f"Run `earmark calibrate` for the rig {rig_name} again."
+    return read_measurement(calibration_path(rig_name), Calibration, what="calibration", fix=fix)
+
+
+def rig_calibration(rig: Rig | None) -> tuple[Calibration | None, tuple[str, ...]]:
+    """The calibration that holds for the rig's sound card, and what the operator should know about it."""
+    if rig is None or rig.audio is None or rig.audio.device == SIMULATED:
+        return None, ()
+    calibration = load_calibration(rig.name)
+    fix = "Run `earmark calibrate` for this rig."
+    if calibration is None or calibration.device != rig.audio.device:
+        why = f": its calibration was made with '{calibration.device}'" if calibration else ""
+        return None, (
+            f"The rig {rig.name} is uncalibrated{why}. It plays 65 dBA at -30 dBFS, so the real level is unknown "
+            f"and depends on the volume control: listen first. {fix}",
+        )
+    if (age_days := (datetime.date.today() - calibration.date).days) > _STALE_DAYS:
+        return calibration, (f"The calibration of {rig.name} is {age_days} days old. {fix}",)
+    return calibration, ()

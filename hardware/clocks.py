@@ -1,6 +1,7 @@
 """The real clock, and the virtual one of a fast pilot."""
 
 import time
+from collections.abc import Callable
 
 
 class LslClock:
@@ -16,6 +17,12 @@ class LslClock:
 
     def sleep(self, seconds: float) -> None:
         time.sleep(max(seconds, 0.0))
+
+    def lead_over_s(self, other: Callable[[], float]) -> float:
+        """This clock minus another, from the quickest of a few looks at both, which nothing interrupted."""
+        looks = [(self.now(), other(), self.now()) for _ in range(3)]
+        before, between, after = min(looks, key=lambda look: look[2] - look[0])
+        return (before + after) / 2 - between
 
 
 class VirtualClock:

@@ -11,16 +11,23 @@ Vectors = NDArray[np.float64]
 # The rows of the 10-05 system from nasion to inion, 9 degrees apart. Some change their name over the temporal lobe.
 _ROWS = "N NFP FP AFP AF AFF F FFC/FFT FC/FT FCC/FTT C/T CCP/TTP CP/TP CPP/TPP P PPO PO POO O OI I"
 _ROW_DEGREES = {name: 9 * index for index, row in enumerate(_ROWS.split()) for name in row.split("/")}
-_OTHER_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "A1": "T9", "A2": "T10", "M1": "TP9", "M2": "TP10"}
+_NEWER_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+_OTHER_NAMES = {"A1": "T9", "A2": "T10", "M1": "TP9", "M2": "TP10"}
 _OTHER_NAMES |= {"O9": "I1", "O10": "I2", "FP9": "N1", "FP10": "N2"}
 _RING_DEGREES = 72  # from the vertex to the ring through Fpz, T7 and Oz
 _NAME = re.compile(r"([A-Z]+?)(Z|10|[1-9])(H?)")
 _AROUND_EAR = re.compile(r"([LR])0?([1-9]|10)")
 
 
+def site_name(label: str) -> str:
+    """The same for `t3`, `T7` and `T7..`."""
+    name = label.strip(". ").upper()
+    return _NEWER_NAMES.get(name, name)
+
+
 def position(name: str) -> Vectors | None:
     """The unit vector of a 10-05 electrode, or None for any other name."""
-    name = name.strip(". ").upper()
+    name = site_name(name)
     match = _NAME.fullmatch(_OTHER_NAMES.get(name, name))
     if not match or match[1] not in _ROW_DEGREES:
         return None
@@ -38,6 +45,15 @@ def position(name: str) -> Vectors | None:
     arc = np.arccos(midline @ edge)
     between: Vectors = (np.sin(arc * (1 - steps / 4)) * midline + np.sin(arc * steps / 4) * edge) / np.sin(arc)
     return between
+
+
+def seen_from_above(name: str) -> tuple[float, float] | None:
+    """Towards the right ear and the nose, with distances from the vertex kept; 1 is the circle through both."""
+    place = position(name)
+    if place is None:
+        return None
+    radius, azimuth = np.arccos(np.clip(place[2], -1, 1)) / (np.pi / 2), np.arctan2(place[0], place[1])
+    return round(float(radius * np.sin(azimuth)), 3), round(float(radius * np.cos(azimuth)), 3)
 
 
 def positions(names: Sequence[str]) -> Vectors:

@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from ..plan.errors import InputError
 from ..plan.settings import Settings
 from .presentation.settings import AudioSettings, DisplaySettings, InputSettings
 from .streams.settings import EegSettings, LslSettings, StreamQuery
@@ -23,3 +24,23 @@ class Rig(Settings):
     auxiliary: tuple[StreamQuery, ...] = ()
     """Other signal and marker streams to record."""
     triggers: TriggerSettings | None = None
+
+    @property
+    def headsets(self) -> tuple[EegSettings, ...]:
+        return (*([self.eeg] if self.eeg else []), *self.more_headsets)
+
+
+def audio_of(rig: Rig) -> AudioSettings:
+    if rig.audio is None:
+        raise InputError(
+            f"The rig {rig.name} has no `audio` section.",
+            "Add one, such as `audio: {device: NAME}`; `earmark doctor` lists the devices.",
+        )
+    return rig.audio
+
+
+def no_eeg_section(rig: Rig) -> InputError:
+    return InputError(
+        f"The rig {rig.name} has no `eeg` section.",
+        "Add one, such as `eeg: {adapter: lsl, stream: {name: NAME}}`; `earmark doctor` lists the streams.",
+    )

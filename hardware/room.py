@@ -12,13 +12,13 @@ from .rig import Rig
 from .simulated.participant import SimulatedParticipant
 from .simulated.screen import NoWindow
 from .simulated.speaker import SilentSpeaker
+from .streams.adapters import WITHOUT_HARDWARE
 from .triggers.opening import outputs_needed
 
 
 def simulated_parts(rig: Rig) -> tuple[str, ...]:
-    headsets = [rig.eeg, *rig.more_headsets] if rig.eeg else []
     parts = {
-        "headset": any(eeg.adapter in (SIMULATED, "replay") for eeg in headsets),
+        "headset": any(eeg.adapter in WITHOUT_HARDWARE for eeg in rig.headsets),
         "speaker": rig.audio is not None and rig.audio.device == SIMULATED,
         "screen": rig.display is not None and rig.display.simulated,
         "participant": rig.input.simulated,

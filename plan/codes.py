@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from .steps import AskChoice, AskNumber, Feedback, Play, Show, Step, Wait
 from .structure import Plan
@@ -22,7 +23,11 @@ class CodeTable:
     codes: tuple[Code, ...]
 
     def value_of(self, trial_type: str, stream: str | None = None) -> int:
-        return next(code.value for code in self.codes if (code.trial_type, code.stream) == (trial_type, stream))
+        return self._values[trial_type, stream]
+
+    @cached_property
+    def _values(self) -> dict[tuple[str, str | None], int]:
+        return {(code.trial_type, code.stream): code.value for code in self.codes}
 
 
 def code_table(plan: Plan) -> CodeTable:

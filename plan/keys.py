@@ -5,7 +5,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
-_OTHER_NAMES = {"enter": "return", "spacebar": "space", "space bar": "space", "back space": "backspace"}
+STOP_KEY = "escape"
+_OTHER_NAMES = {"enter": "return", "esc": STOP_KEY, "spacebar": "space"}
 _USUAL = re.compile(
     r"[a-z0-9]|f\d\d?|button-\d+|space|return|backspace|tab|delete|insert|home|end|page(up|down)|left|right|up|down"
     r"|[lr](shift|ctrl|alt)|comma|period|slash|semicolon|apostrophe|minus|plus|equal|add|subtract|bracket(left|right)"
@@ -13,16 +14,23 @@ _USUAL = re.compile(
 
 
 def key_name(written: str) -> str:
-    name = written.strip().lower()
-    if name in ("escape", "esc"):
+    """The same for `Page Up` and `pageup`, and for `Button 1` and `button-1`."""
+    name = re.sub(r"^button_?(?=\d)", "button-", "".join(written.lower().split()))
+    return _OTHER_NAMES.get(name, name)
+
+
+def answer_key(written: str) -> str:
+    """The name of a key that a participant can be asked to press."""
+    name = key_name(written)
+    if name == STOP_KEY:
         raise ValueError("Escape stops the session. Choose another key")
     if not name:
         raise ValueError("a key has no name. Write one such as space, return or f")
-    return _OTHER_NAMES.get(name, name)
+    return name
 
 
 def is_usual_key(name: str) -> bool:
     return bool(_USUAL.fullmatch(name))
 
 
-KeyName = Annotated[str, AfterValidator(key_name)]
+KeyName = Annotated[str, AfterValidator(answer_key)]

@@ -1,4 +1,4 @@
-"""Subject, session and task labels, as BIDS allows them."""
+"""Labels that can stand in a path: subjects, sessions and tasks as BIDS allows them, and names of files."""
 
 import re
 import unicodedata
@@ -36,3 +36,7 @@ def file_label(name: str) -> str:
     """Short, and safe in a path on any system."""
     letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     return "-".join(re.findall("[a-z0-9]+", letters))[:40] or "sound"
+
+
+def session_name(subject: str, session: str | None) -> str:
+    return f"sub-{subject}" + (f" ses-{session}" if session else "")

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from .budget import count_one
 
+DEFAULT_RATE = 48000
+
 Audio = NDArray[np.float32]
 """Samples × channels, full scale at 1."""
 

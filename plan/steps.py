@@ -7,6 +7,9 @@ from typing import Literal
 
 from .sound import Sound, SoundEvent
 
+MAX_DIGITS = 6
+"""Of a typed number."""
+
 Symbol = Literal["left", "up", "right", "correct", "wrong"]
 
 

@@ -1,16 +1,12 @@
-"""Protocols and rigs, from a name or a path and back to YAML."""
+"""Protocols and rigs, from a name or a path."""
 
-import io
 import sys
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
-
-from ruamel.yaml import YAML
 
 from ..files.paths import FileContext
-from ..files.yaml.documents import FORMAT_VERSION, read_document
+from ..files.yaml.documents import read_document
 from ..files.yaml.nodes import Node
 from ..files.yaml.validation import in_file_order, validate
 from ..hardware.rig import Rig
@@ -42,7 +38,7 @@ def load_protocol(
 def read_protocol(
     name_or_path: str | Path, *, announce: Callable[[str], None] = _print_notice, files: FileContext | None = None
 ) -> tuple[Protocol, list[InputError]]:
-    """The parts of a protocol that are sound, and the problems of the rest. Only `check` may go on with such parts."""
+    """The parts of a protocol that are valid, and the problems of the rest. Only `check` may go on with such parts."""
     notices: list[str] = []
 
     def note(notice: str) -> None:
@@ -59,13 +55,13 @@ def read_protocol(
     document = read_extended(path, files, problems)
     if not document.get("tasks") and any(map(document.get, ("audio", "eeg", "display"))):
         raise InputError(f"{path} looks like a rig, not a protocol.", "Give a rig with --rig.")
-    study = validate(document, ProtocolFile, files, problems) or _sound_keys(document, files)
+    study = validate(document, ProtocolFile, files, problems) or _valid_keys(document, files)
     tasks = load_tasks(document, files, note, problems)
     keys = {key: getattr(study, key) for key in Study.model_fields}
     return Protocol(**keys, tasks=tasks, path=path, notices=tuple(notices)), in_file_order(problems)
 
 
-def _sound_keys(document: Node, files: FileContext) -> Study:
+def _valid_keys(document: Node, files: FileContext) -> Study:
     study = Study(name="unnamed")
     for key in Study.model_fields:
         if node := document.get(key):
@@ -87,30 +83,3 @@ def load_rig(name_or_path: str | Path) -> Rig:
     raise_all(in_file_order(problems))
     assert rig is not None
     return rig
-
-
-def dump_protocol(protocol: Protocol) -> str:
-    """YAML that loads to the same protocol from any folder, with every default written out."""
-    tasks = [
-        {
-            "label": task.label,
-            "paradigm": task.reference,
-            "settings": task.settings.model_dump(mode="json", by_alias=True),
-        }
-        for task in protocol.tasks
-    ]
-    return _to_yaml(protocol.model_dump(mode="json", include=set(Study.model_fields)) | {"tasks": tasks})
-
-
-def dump_rig(rig: Rig) -> str:
-    return _to_yaml(rig.model_dump(mode="json", by_alias=True))
-
-
-def _to_yaml(settings: dict[str, Any]) -> str:
-    yaml = YAML(typ="safe", pure=True)
-    yaml.width = sys.maxsize
-    yaml.default_flow_style = False
-    yaml.representer.sort_base_mapping_type_on_output = False
-    text = io.StringIO()
-    yaml.dump({"format_version": FORMAT_VERSION} | settings, text)
-    return text.getvalue()

@@ -12,11 +12,11 @@ from ..hardware.simulated.settings import Headset
 from ..paradigms.base import Paradigm
 from ..plan import Settings
 from ..plan.errors import as_validation_error
-from ..plan.keys import key_name
+from ..plan.keys import answer_key
 from ..plan.labels import clean_label
 from ..plan.wording import Keys, Wording
 from .limits import MAX_TASKS
-from .participant import ParticipantFields
+from .participant_fields import ParticipantFields
 
 
 def _task_label(text: str) -> str:
@@ -33,9 +33,9 @@ def _protocol_name(text: str) -> str:
 def _named_keys(keys: Keys) -> Keys:
     if unset := [use for use, names in keys if not names]:
         raise ValueError(f"{unset[0]} has no key. Name one, or remove the line")
-    if shared := set(map(key_name, keys.submit)) & set(map(key_name, keys.erase)):
+    if shared := set(map(answer_key, keys.submit)) & set(map(answer_key, keys.erase)):
         raise ValueError(f"'{shared.pop()}' would both submit and erase. Give each its own key")
-    return Keys(**{use: tuple(map(key_name, names)) for use, names in keys})
+    return Keys(**{use: tuple(map(answer_key, names)) for use, names in keys})
 
 
 class TaskEntry(Settings):

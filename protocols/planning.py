@@ -11,6 +11,7 @@ from ..plan import Block, InputError
 from ..plan.budget import counting
 from ..plan.errors import each_problem, raise_all
 from ..plan.labels import clean_label
+from ..plan.sound import DEFAULT_RATE
 from ..plan.structure import Plan, Task
 from ..stimuli.keys import digest
 from .limits import MAX_DRAWS
@@ -18,7 +19,6 @@ from .model import Protocol, ProtocolTask
 from .own_code import guarded
 from .sanity import check_blocks, listed_blocks
 
-DEFAULT_RATE = 48000
 # Divisible by every number up to 16, so that subject 00 comes just before 01 in any counterbalancing cycle.
 _SUBJECT_CYCLE = 720720
 

@@ -29,7 +29,8 @@ from ..plan import (
     Wait,
 )
 from ..plan.budget import LIMITS, check_count
-from ..plan.steps import Symbol
+from ..plan.keys import STOP_KEY, key_name
+from ..plan.steps import MAX_DIGITS, Symbol
 from .limits import MAX_PLAYED_EVENTS, MAX_SOUND_S, MAX_TASK_S, MAX_WAIT_S
 
 _MEND = "Mend the paradigm's code."
@@ -179,7 +180,7 @@ def _silent_step(step: Step) -> None:
     if isinstance(step, Confirm | Break | AskNumber | AskChoice):
         _need(isinstance(step.text, str), f"the text of a {type(step).__name__} is {_kind(step.text)}")
     if isinstance(step, AskNumber):
-        is_typable = step.expected is None or (isinstance(step.expected, int) and step.expected >= 0)
+        is_typable = step.expected is None or (isinstance(step.expected, int) and 0 <= step.expected < 10**MAX_DIGITS)
         _need(is_typable, f"AskNumber expects {step.expected!r}, which is not a whole number that can be typed")
     if isinstance(step, AskChoice):
         _choice(step)
@@ -192,8 +193,9 @@ def _choice(question: AskChoice) -> None:
         _word(option.label, "an option's `label`")
         _word(option.key, "an option's `key`", optional=True)
     values = [option.value for option in question.options]
-    keys = [option.key for option in question.options if option.key]
+    keys = [key_name(option.key) for option in question.options if option.key]
     _need(len(set(values)) == len(values) and len(set(keys)) == len(keys), "two options share a value or a key")
+    _need(STOP_KEY not in keys, "an option has the key Escape, which stops the session", "Choose another key.")
     _need(question.expected in (None, *values), f"the expected answer {question.expected!r} is not among {values}")
 
 
@@ -204,8 +206,8 @@ def _is_scored(step: Step) -> bool:
 def _criterion(block: Block) -> None:
     if (criterion := block.criterion) is None:
         return
-    is_sound = isinstance(criterion, Criterion) and 0 < criterion.correct <= 1 and criterion.max_rounds >= 1
-    _need(is_sound, "a Criterion needs a share above 0 and up to 1, and at least one round")
+    is_valid = isinstance(criterion, Criterion) and 0 < criterion.correct <= 1 and criterion.max_rounds >= 1
+    _need(is_valid, "a Criterion needs a share above 0 and up to 1, and at least one round")
     opening = takewhile(lambda trial: trial.condition == PRACTICE, block.trials)
     _need(
         any(_is_scored(step) for trial in opening for step in trial.steps),

@@ -23,7 +23,7 @@ Announce = Callable[[str], None]
 def load_tasks(
     document: Node, files: FileContext, announce: Announce, problems: list[InputError]
 ) -> tuple[ProtocolTask, ...]:
-    """The tasks that are sound. Faults in a task's own keys are left for the validation of the whole file."""
+    """The tasks that are valid. Faults in a task's own keys are left for the validation of the whole file."""
     listed = document.get("tasks")
     if listed is None or not 0 < len(listed.items) <= MAX_TASKS:
         return ()

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..hardware.interfaces import Press
-from ..plan.steps import AskChoice, AskNumber, Break, Confirm, Question, View
+from ..plan.keys import key_name
+from ..plan.steps import MAX_DIGITS, AskChoice, AskNumber, Break, Confirm, Question, View
 from ..plan.wording import Keys, Wording, fill
 from .watch import Watch
-
-_MAX_DIGITS = 6
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,7 @@ class Asker:
             if press.key in self.keys.erase:
                 typed = typed[:-1]
             elif press.key and press.key.isdecimal():
-                typed = (typed + press.key)[:_MAX_DIGITS]
+                typed = (typed + press.key)[:MAX_DIGITS]
             self.watch.devices.screen.show(View(question.text, hint=self.wording.type_number, entry=typed))
         if question.expected is None:
             return Response(str(int(typed)), None, None, press.time, press.time - shown)
@@ -87,7 +86,7 @@ class Asker:
             (option.value, press.time)
             for press in self._presses(shown)
             for option in question.options
-            if press.option == option.value or (option.key is not None and press.key == option.key)
+            if press.option == option.value or (option.key is not None and press.key == key_name(option.key))
         )
         correct = None if question.expected is None else value == question.expected
         return Response(value, question.expected, correct, time, time - shown)

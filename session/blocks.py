@@ -28,8 +28,6 @@ class BlockLoop:
     journal: Journal
     runner: Runner
     asker: Asker
-    problems: list[str] = field(default_factory=list)
-    """What reading the runs back has shown."""
     unexported: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -154,5 +152,4 @@ class BlockLoop:
             self.unexported.append(f"{task} run {run}")
             found = (f"it could not be written as BIDS ({error}). Its record is kept; `earmark export` tries again.",)
         for problem in found:
-            self.problems.append(f"Run {run} of {task}: {problem}")
-            self._watch.alarm(self.problems[-1])
+            self._watch.alarm(f"Run {run} of {task}: {problem}")

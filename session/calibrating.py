@@ -10,7 +10,7 @@ import numpy as np
 from ..hardware.calibration import PLAUSIBLE_DBA, Calibration, Reference
 from ..hardware.clocks import LslClock
 from ..hardware.presentation.settings import SIMULATED, AudioSettings
-from ..hardware.presentation.speaker import open_speaker
+from ..hardware.presentation.speaker import open_speaker, play_through
 from ..hardware.rig import Rig
 from ..plan import InputError
 from ..plan.numbers import plain_number
@@ -47,12 +47,7 @@ def reference_player(rig: Rig, reference: Reference, seconds: float) -> Iterator
             samples = Gain(OneEar(source, ear), gain_db).render(audio.rate)
             if np.abs(samples).max() >= 1:
                 raise InputError("The reference would clip with this gain.", "Turn the amplifier up and calibrate.")
-            playback = speaker.play(samples)
-            try:
-                while (end := playback.time_of(len(samples))) is None or clock.now() < end:
-                    clock.sleep(0.02)
-            finally:
-                playback.stop()
+            play_through(speaker, samples, clock)
 
         yield play
 

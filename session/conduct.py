@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from ..dataset.export import export_run
-from ..dataset.record import RunStart
+from ..dataset.export import export_last_run
 from ..dataset.sittings import Sitting
 from ..hardware.presentation.settings import SIMULATED
 from ..plan.errors import RunError
@@ -16,6 +15,7 @@ from .channel_alarm import ChannelAlarm
 from .events import EventLog
 from .interruptions import Stopped, StopSignals, catch_stop_signals
 from .journal import Journal, open_journal
+from .liveness import running
 from .manifest import begin_sitting
 from .mixing import make_steering
 from .operator import Operator
@@ -23,7 +23,6 @@ from .playing import Player
 from .preparation import Prepared, prepare
 from .progress import Progress
 from .request import Request
-from .resume import running
 from .runner import Runner
 from .setup import Setup, first_layout, set_up
 from .watch import Watch
@@ -39,7 +38,6 @@ class Outcome:
     subjects: tuple[str, ...]
     session: str | None
     seed: int
-    problems: tuple[str, ...] = ()
 
 
 def run_session(request: Request, operator: Operator) -> Outcome:
@@ -54,7 +52,7 @@ def run_session(request: Request, operator: Operator) -> Outcome:
         progress.set(seconds_total=prepared.plan.seconds, seconds_left=prepared.to_do.seconds)
         if prepared.previous:
             progress.set(message="Saving what the last sitting left.")
-            _export_last_run(prepared.previous, progress)
+            _salvage(prepared.previous, progress)
             progress.set(bad_channels=tuple(prepared.history.bad_channels))
         if not prepared.to_do.tasks:
             return _outcome(prepared, "finished", "Every trial of this session was already finished.")
@@ -63,11 +61,10 @@ def run_session(request: Request, operator: Operator) -> Outcome:
             return _conduct(prepared, setup, progress, signals)
 
 
-def _export_last_run(sitting: Sitting, progress: Progress) -> None:
-    """A crash leaves that one unexported."""
-    runs = [entry for entry in sitting.entries() if isinstance(entry, RunStart)]
-    for run in runs[-1:]:
-        for problem in export_run(sitting, task=run.task, run=run.run).problems:
+def _salvage(sitting: Sitting, progress: Progress) -> None:
+    if summary := export_last_run(sitting):
+        run = summary.findings[0]
+        for problem in summary.problems:
             progress.add_warning(f"Run {run.run} of {run.task}, in the last sitting: {problem}")
 
 
@@ -88,11 +85,11 @@ def _conduct(prepared: Prepared, setup: Setup, progress: Progress, signals: Stop
             loop.run()
         except RunError as error:
             message = f"{error} What was recorded is kept."
-            return _outcome(prepared, "stopped" if isinstance(error, Stopped) else "failed", message, loop)
+            return _outcome(prepared, "stopped" if isinstance(error, Stopped) else "failed", message)
     if loop.unexported:
         message = f"Every trial was recorded, but BIDS is missing for {', '.join(loop.unexported)}."
-        return _outcome(prepared, "failed", message, loop)
-    return _outcome(prepared, "finished", "The session is complete.", loop)
+        return _outcome(prepared, "failed", message)
+    return _outcome(prepared, "finished", "The session is complete.")
 
 
 def _assemble(prepared: Prepared, setup: Setup, sitting: Sitting, journal: Journal, watch: Watch) -> BlockLoop:
@@ -106,7 +103,7 @@ def _assemble(prepared: Prepared, setup: Setup, sitting: Sitting, journal: Journ
         watch,
         events,
         gains=setup.levels.gains,
-        tells_headsets=any(eeg and eeg.adapter == SIMULATED for eeg in (rig.eeg, *rig.more_headsets)),
+        tells_headsets=any(eeg.adapter == SIMULATED for eeg in rig.headsets),
         steering=make_steering(prepared.to_do, watch, layout, setup.levels.gains, live=not request.fast),
     )
     asker = Asker(watch, request.protocol.wording, request.protocol.keys)
@@ -122,7 +119,6 @@ def _note_how_it_began(prepared: Prepared, setup: Setup, watch: Watch) -> None:
         watch.progress.add_warning(text)
 
 
-def _outcome(prepared: Prepared, ending: Ending, message: str, loop: BlockLoop | None = None) -> Outcome:
+def _outcome(prepared: Prepared, ending: Ending, message: str) -> Outcome:
     request = prepared.request
-    problems = tuple(loop.problems) if loop else ()
-    return Outcome(ending, message, request.out, request.subjects, request.session, prepared.plan.seed, problems)
+    return Outcome(ending, message, request.out, request.subjects, request.session, prepared.plan.seed)

@@ -4,12 +4,13 @@ import platform
 from contextlib import suppress
 from importlib import metadata
 
+from ..dataset.joining import create_sitting
 from ..dataset.record import Manifest, TaskFacts
-from ..dataset.sittings import Sitting, create_sitting
+from ..dataset.sittings import Sitting
 from ..files.atomic import write_text
 from ..plan.steps import Confirm
 from ..plan.structure import Task
-from ..protocols.loading import dump_protocol, dump_rig
+from ..protocols.dumping import dump_protocol, dump_rig
 from ..protocols.participant import participant_sidecar
 from ..protocols.plan_table import write_plan_table
 from .preparation import Prepared

@@ -46,6 +46,17 @@ class Status(Settings):
     bad_channels: tuple[str, ...] = ()
     streams: tuple[RecordedStream, ...] = ()
 
+    @property
+    def share_done(self) -> float:
+        if self.phase == "finished":
+            return 1.0
+        return max(0.0, 1 - self.seconds_left / self.seconds_total) if self.seconds_total and self.task else 0.0
+
+    @property
+    def time_left(self) -> str:
+        minutes, seconds = divmod(round(self.seconds_left), 60)
+        return f"{minutes}:{seconds:02}"
+
 
 class Operator(Protocol):
     """Both methods are called from the runner's loop, so neither may block."""

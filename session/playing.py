@@ -8,11 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..dataset.record import TimingFault
-from ..hardware.interfaces import Playback, SoundPulse
+from ..hardware.interfaces import Playback
 from ..hardware.signals import Heard, HeardEvent
+from ..hardware.triggers.pulses import pulses_for
 from ..plan.sound import Audio, Sound, SoundEvent
 from ..plan.steps import Play
-from ..stimuli.rendering import ENVELOPE_RATE, render
+from ..stimuli.envelopes import ENVELOPE_RATE
+from ..stimuli.rendering import render
 from ..stimuli.store import stim_file_name
 from .events import EventLog
 from .watch import Watch
@@ -40,7 +42,7 @@ class Player:
     def play(self, step: Play) -> None:
         devices = self.watch.devices
         timeline = step.timeline()
-        pulses = [self._pulse(event) for event, _ in timeline]
+        pulses = pulses_for(timeline, self.events.codes)
         stereo = self._stereo(step)
         with self.steering(step, stereo) as steer:
             buffer = devices.triggers.embed(stereo, pulses)
@@ -57,10 +59,6 @@ class Player:
                 sounding.cut_short()
                 raise
             sounding.playback.stop()
-
-    def _pulse(self, event: SoundEvent) -> SoundPulse:
-        code = self.events.codes.value_of(event.trial_type, event.stream)
-        return SoundPulse(event.start_sample, code, event.trial_type, event.stream)
 
     def _stereo(self, step: Play) -> Audio:
         stereo = np.zeros((step.n_samples, 2), np.float32)

@@ -3,23 +3,29 @@
 import hashlib
 from dataclasses import dataclass, replace
 
-from ..dataset.sittings import Sitting, check_root, find_sittings
-from ..hardware.presentation.settings import SIMULATED, AudioSettings
-from ..hardware.rig import Rig
+from ..dataset.joining import check_root
+from ..dataset.sittings import Sitting
+from ..hardware.presentation.settings import SIMULATED
+from ..hardware.rig import Rig, audio_of
 from ..hardware.room import simulated_parts
+from ..hardware.streams.adapters import seats
 from ..hardware.streams.settings import EegSettings
 from ..plan.codes import CodeTable, code_table
 from ..plan.errors import InputError
 from ..plan.labels import clean_label
-from ..plan.selection import Selection
-from ..plan.sound import Cell
+from ..plan.sound import DEFAULT_RATE, Cell
 from ..plan.structure import Plan
 from ..protocols.participant import participant_values
 from ..protocols.planning import build_plan, plan_digest
+from .earlier_sittings import (
+    as_before,
+    check_nothing_is_overwritten,
+    check_unchanged,
+    sitting_to_resume,
+    sittings_of_everyone,
+)
 from .request import Request
-from .resume import History, is_running, read_history, remaining, resumable
-
-_DEFAULT_RATE = AudioSettings(device=SIMULATED).rate
+from .resume import History, read_history, remaining
 
 
 @dataclass(frozen=True)
@@ -40,19 +46,20 @@ class Prepared:
 
 def prepare(request: Request) -> Prepared:
     request = _with_clean_labels(request)
-    sittings = find_sittings(request.out, request.subject, request.session)
-    previous = _sitting_to_resume(request, sittings) if request.resume else None
+    previous = sitting_to_resume(request) if request.resume else None
     if previous:
-        request = _as_before(request, previous)
-    rate = request.rig.audio.rate if request.rig.audio else _DEFAULT_RATE
+        request = as_before(request, previous)
+    rate = request.rig.audio.rate if request.rig.audio else DEFAULT_RATE
     whole = build_plan(request.protocol, subject=request.subject, session=request.session, seed=request.seed, rate=rate)
     plan = request.selection.apply(whole)
-    _check_rig(request, plan)
+    seats(request.rig, request.subjects)  # refuses a rig without a headset for each subject
+    if next(plan.sounds(), None):
+        audio_of(request.rig)
     digest = _digest(request, whole)
-    history = read_history(_sittings_of_everyone(request))
+    history = read_history(sittings_of_everyone(request))
     if previous:
-        _check_unchanged(previous, digest, rate)
-    _check_nothing_is_overwritten(request, plan, digest)
+        check_unchanged(previous, digest, rate)
+    check_nothing_is_overwritten(request, plan, digest)
     if simulated_parts(request.rig):
         # A real rig may yet turn out to carry a simulated stream, so it is checked once its streams are known.
         check_subjects(request, simulated=True)
@@ -87,90 +94,10 @@ def _with_clean_labels(request: Request) -> Request:
     return request
 
 
-def _check_rig(request: Request, plan: Plan) -> None:
-    rig = request.rig
-    if rig.eeg is None:
-        raise InputError(
-            f"The rig {rig.name} has no `eeg` section.",
-            "Add one, such as `eeg: {adapter: lsl, stream: {name: NAME}}`; `earmark doctor` lists the streams.",
-        )
-    if rig.audio is None and next(plan.sounds(), None):
-        raise InputError(
-            f"The rig {rig.name} has no `audio` section.",
-            "Add one, such as `audio: {device: NAME}`; `earmark doctor` lists the devices.",
-        )
-    if len(request.also_subjects) != len(rig.more_headsets):
-        raise InputError(
-            f"The rig {rig.name} has {1 + len(rig.more_headsets)} headset(s), for {len(request.subjects)} subject(s).",
-            "Give one --also-subject for each entry of `more_headsets`.",
-        )
-
-
 def _digest(request: Request, whole: Plan) -> str:
     """Covers all that a participant meets: the plan, and the protocol's shared texts and keys."""
     shared = request.protocol.model_dump_json(include={"name", "wording", "keys"})
     return hashlib.sha256((plan_digest(whole) + shared).encode()).hexdigest()
-
-
-def _sittings_of_everyone(request: Request) -> list[Sitting]:
-    found = (find_sittings(request.out, subject, request.session) for subject in request.subjects)
-    sittings = list({sitting.folder: sitting for each in found for sitting in each}.values())
-    if any(map(is_running, sittings)):
-        raise InputError(f"A session of {_who(request)} is running right now.", "Stop it first, or let it finish.")
-    return sittings
-
-
-def _sitting_to_resume(request: Request, sittings: list[Sitting]) -> Sitting:
-    candidates = resumable(sittings)
-    if not candidates:
-        raise InputError(
-            f"{request.out} holds no session of {_who(request)} to resume.",
-            "Check --out, --subject and --session, or leave out --resume to start one.",
-        )
-    same = [sitting for sitting in candidates if sitting.manifest.protocol == request.protocol.name]
-    return (same or candidates)[-1]
-
-
-def _as_before(request: Request, previous: Sitting) -> Request:
-    manifest = previous.manifest
-    if request.seed not in (None, manifest.seed):
-        raise InputError(f"The session began with the seed {manifest.seed}.", "Leave out --seed to resume it.")
-    if request.subjects != previous.subjects and (request.also_subjects or request.subject != manifest.subject):
-        raise InputError(
-            f"The session began with the subjects {', '.join(previous.subjects)}.", "Name them in that order."
-        )
-    selection = manifest.selection if request.selection == Selection() else request.selection
-    return replace(request, seed=manifest.seed, selection=selection, also_subjects=previous.subjects[1:])
-
-
-def _check_unchanged(previous: Sitting, digest: str, rate: int) -> None:
-    if digest == previous.manifest.plan_digest:
-        return
-    if (before := previous.manifest.audio.get("rate")) != rate:
-        raise InputError(f"The session began with sound at {before} Hz, not {rate}.", "Set the rig's audio rate back.")
-    raise InputError(
-        "The protocol, or a file that it uses, has changed since this session began, so it cannot be resumed.",
-        f"Resume with the stored copy, {previous.folder / 'protocol.yaml'}, and the files as they were; "
-        "or start anew under another --subject or --session.",
-    )
-
-
-def _check_nothing_is_overwritten(request: Request, plan: Plan, digest: str) -> None:
-    for subject in request.subjects:
-        sittings = find_sittings(request.out, subject, request.session)
-        others = [sitting for sitting in sittings if not (request.resume and sitting.manifest.plan_digest == digest)]
-        recorded = {label.lower() for label in read_history(others).recorded_tasks}
-        journalled = read_history(sittings).last_run
-        folder = request.out / f"sub-{subject}" / (f"ses-{request.session}" if request.session else "")
-        for task in plan.tasks:
-            # A published copy has no sourcedata to say what it holds.
-            unexplained = task.label not in journalled and any(folder.glob(f"eeg/*_task-{task.label}_*"))
-            if task.label.lower() in recorded or unexplained:
-                raise InputError(
-                    f"{request.out} already holds the task {task.label} of {_who(request, subject)}, "
-                    "and a recording is never overwritten.",
-                    "Use another --subject, --session or --out; or add --resume to go on with an unfinished session.",
-                )
 
 
 def _participant(request: Request, previous: Sitting | None) -> dict[str, Cell]:
@@ -200,7 +127,3 @@ def _with_listeners(request: Request, seed: int) -> Rig:
     assert rig.eeg is not None
     more = tuple(filled(eeg, index) for index, eeg in enumerate(rig.more_headsets, start=1))
     return rig.model_copy(update={"eeg": filled(rig.eeg, 0), "more_headsets": more})
-
-
-def _who(request: Request, subject: str | None = None) -> str:
-    return f"sub-{subject or request.subject}" + (f" ses-{request.session}" if request.session else "")

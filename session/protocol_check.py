@@ -8,15 +8,16 @@ from ..hardware.rig import Rig
 from ..hardware.triggers.checking import trigger_problems, trigger_warnings
 from ..plan.codes import code_table
 from ..plan.errors import InputError, each_problem
-from ..plan.keys import is_usual_key
+from ..plan.keys import is_usual_key, key_name
 from ..plan.labels import clean_label
+from ..plan.sound import DEFAULT_RATE
 from ..plan.steps import AskChoice
 from ..plan.structure import Plan
 from ..protocols.checking.design import Design, design_of
 from ..protocols.checking.timeline import Timeline, typical_trial
 from ..protocols.loading import load_rig, read_protocol
 from ..protocols.model import Protocol
-from ..protocols.planning import DEFAULT_RATE, build_plan
+from ..protocols.planning import build_plan
 from ..stimuli.rendering import render_all
 from .safety import Levels, playback_levels
 
@@ -26,7 +27,7 @@ Progress = Callable[[int, int], None]
 
 
 @dataclass
-class Findings:
+class ProtocolFindings:
     """`protocol`, `plan` and `tasks` are filled only if the whole protocol could be planned."""
 
     protocol: Protocol | None = None
@@ -45,17 +46,19 @@ class Findings:
             self.problems += each_problem(error)
 
 
-def check_protocol(protocol: str, rig: str | None, *, subject: str, on_progress: Progress | None = None) -> Findings:
+def check_protocol(
+    protocol: str, rig: str | None, *, subject: str, on_progress: Progress | None = None
+) -> ProtocolFindings:
     """A faulty task or key does not keep the others from being checked."""
     subject = clean_label("subject", subject)
-    found = Findings()
+    found = ProtocolFindings()
     with found.noting_problems():
         found.rig = None if rig is None else load_rig(rig)
     n_rig_problems = len(found.problems)
     with found.noting_problems():
         study, problems = read_protocol(protocol)
         found.problems += problems
-        plan = _plan_of_sound_tasks(found, study, subject)
+        plan = _plan_of_valid_tasks(found, study, subject)
         is_whole = len(found.problems) == n_rig_problems
         _check_levels(found, study, plan, on_progress)
         _check_keys(found, study, plan)
@@ -67,7 +70,7 @@ def check_protocol(protocol: str, rig: str | None, *, subject: str, on_progress:
     return found
 
 
-def _plan_of_sound_tasks(found: Findings, protocol: Protocol, subject: str) -> Plan:
+def _plan_of_valid_tasks(found: ProtocolFindings, protocol: Protocol, subject: str) -> Plan:
     rate = found.rig.audio.rate if found.rig and found.rig.audio else DEFAULT_RATE
     plan = build_plan(protocol.model_copy(update={"tasks": ()}), subject=subject, rate=rate)
     for task in protocol.tasks:
@@ -77,7 +80,7 @@ def _plan_of_sound_tasks(found: Findings, protocol: Protocol, subject: str) -> P
     return plan
 
 
-def _check_levels(found: Findings, protocol: Protocol, plan: Plan, on_progress: Progress | None) -> None:
+def _check_levels(found: ProtocolFindings, protocol: Protocol, plan: Plan, on_progress: Progress | None) -> None:
     try:
         render_all(plan.sounds(), on_progress)
         found.levels = playback_levels(plan, found.rig, ceiling_dba=protocol.ceiling_dba)
@@ -87,7 +90,7 @@ def _check_levels(found: Findings, protocol: Protocol, plan: Plan, on_progress: 
         found.warnings += found.levels.warnings
 
 
-def _describe(found: Findings, plan: Plan) -> None:
+def _describe(found: ProtocolFindings, plan: Plan) -> None:
     for task in plan.tasks:
         design = design_of(task, plan)
         found.tasks.append((design, typical_trial(task, with_envelopes=found.levels is not None)))
@@ -96,10 +99,10 @@ def _describe(found: Findings, plan: Plan) -> None:
         found.warnings.append(f"The session takes {plan.seconds / 3600:.1f} hours. Check its counts and units.")
 
 
-def _check_keys(found: Findings, protocol: Protocol, plan: Plan) -> None:
+def _check_keys(found: ProtocolFindings, protocol: Protocol, plan: Plan) -> None:
     choices = (step for _, block in plan.blocks() for step in block.steps() if isinstance(step, AskChoice))
     used = {key for _, keys in protocol.keys for key in keys}
-    used |= {option.key for choice in choices for option in choice.options if option.key}
+    used |= {key_name(option.key) for choice in choices for option in choice.options if option.key}
     mapped = set(found.rig.input.keys.values()) if found.rig else set()
     found.warnings += [
         f"'{key}' is not the name of a usual key. Write one such as space, return, left, f or button-1."
@@ -108,7 +111,7 @@ def _check_keys(found: Findings, protocol: Protocol, plan: Plan) -> None:
     ]
 
 
-def _check_triggers(found: Findings, protocol: Protocol, plan: Plan, rig: Rig) -> None:
+def _check_triggers(found: ProtocolFindings, protocol: Protocol, plan: Plan, rig: Rig) -> None:
     # The amplifier's true rate is known only once it streams; `run` checks again with that.
     eeg_rate = ((rig.eeg and rig.eeg.simulation.headset) or protocol.headset).rate
     codes = code_table(plan)

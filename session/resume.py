@@ -1,15 +1,13 @@
 """What earlier sittings have finished, and what is left of the plan."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-
-from filelock import FileLock, Timeout
 
 from ..dataset.record import Event, Remark, RunStart, TrialEnd, TrialStart
 from ..dataset.sittings import Sitting, find_sittings
 from ..plan.structure import PRACTICE, Block, Plan, Task
+from .liveness import is_running
 
 TrialKey = tuple[str, int, int]
 """Task, block and trial."""
@@ -71,25 +69,6 @@ def _remaining_blocks(task: Task, finished: set[TrialKey]) -> Iterator[Block]:
             # A criterion cannot be judged on practice that is over.
             criterion = block.criterion if block.trials[0].condition == trials[0].condition == PRACTICE else None
             yield replace(block, trials=trials, criterion=criterion)
-
-
-def _lock(sitting: Sitting) -> FileLock:
-    return FileLock(sitting.folder / ".lock", blocking=False)
-
-
-@contextmanager
-def running(sitting: Sitting) -> Iterator[None]:
-    """Tells other processes that this sitting is alive. The system lets go of it when the process dies."""
-    with _lock(sitting).acquire(blocking=True):
-        yield
-
-
-def is_running(sitting: Sitting) -> bool:
-    try:
-        with _lock(sitting):
-            return False
-    except Timeout:
-        return True
 
 
 def resumable(sittings: Sequence[Sitting]) -> list[Sitting]:

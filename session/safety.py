@@ -1,6 +1,5 @@
 """Hearing safety: the gain for each ear, and the ceiling, noise dose and headroom, checked before anything plays."""
 
-import datetime
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,8 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..hardware.calibration import Calibration, load_calibration
-from ..hardware.presentation.settings import SIMULATED
+from ..hardware.calibration import rig_calibration
 from ..hardware.rig import Rig
 from ..plan import PRACTICE, Block, InputError, Play, Sound, Step
 from ..plan.errors import InputProblems
@@ -21,7 +19,6 @@ from ..stimuli.rendering import render, render_all, sound_key
 # NIOSH: 85 dBA for 8 hours is a day's dose, and each doubling of power halves the time.
 _DAILY_ENERGY_S = 10 ** ((85 - FULL_SCALE_DBA) / 10) * 8 * 3600
 _HIGH_DOSE = 0.5
-_STALE_DAYS = 180
 
 
 @dataclass(frozen=True)
@@ -74,23 +71,6 @@ def playback_levels(plan: Plan, rig: Rig | None, *, ceiling_dba: float) -> Level
         "noise_dose": float(f"{dose:.3g}"),
     }
     return Levels((float(gains[0]), float(gains[1])), facts, warnings, loudest_dba, dose)
-
-
-def rig_calibration(rig: Rig | None) -> tuple[Calibration | None, tuple[str, ...]]:
-    """The calibration that holds for the rig's sound card, and what the operator should know about it."""
-    if rig is None or rig.audio is None or rig.audio.device == SIMULATED:
-        return None, ()
-    calibration = load_calibration(rig.name)
-    fix = "Run `earmark calibrate` for this rig."
-    if calibration is None or calibration.device != rig.audio.device:
-        why = f": its calibration was made with '{calibration.device}'" if calibration else ""
-        return None, (
-            f"The rig {rig.name} is uncalibrated{why}. It plays 65 dBA at -30 dBFS, so the real level is unknown "
-            f"and depends on the volume control: listen first. {fix}",
-        )
-    if (age_days := (datetime.date.today() - calibration.date).days) > _STALE_DAYS:
-        return calibration, (f"The calibration of {rig.name} is {age_days} days old. {fix}",)
-    return calibration, ()
 
 
 def _exposures(plan: Plan) -> list[_Exposure]:

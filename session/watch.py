@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..dataset.record import Entry, Pulse, Remark
+from ..dataset.record import Entry, Pulse, Remark, Topic
 from ..hardware.interfaces import Devices, Press
 from ..plan.errors import RunError
+from ..plan.keys import STOP_KEY
 from .interruptions import Spoiled, Stopped, StopSignals
 from .operator import Action, Command
 from .progress import Progress
@@ -71,7 +72,7 @@ class Watch:
         self._asked.discard(action)
         return asked
 
-    def remark(self, topic: Any, text: str = "") -> None:
+    def remark(self, topic: Topic, text: str = "") -> None:
         self.n_remarks += 1
         self.write(Remark(time=self.devices.clock.now(), topic=topic, text=text))
 
@@ -90,7 +91,7 @@ class Watch:
 
     def _look_at_people(self) -> None:
         for press in self.devices.input.poll():
-            if press.key == "escape":
+            if press.key == STOP_KEY:
                 self._stop_reason = "Stopped with Esc."
             self.presses.append(press)
         for command in self.progress.operator.commands():

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ..plan import InputError, Sound, Stream
+from ..plan.sound import DEFAULT_RATE
 from .sources.arranging import Arrangement
 from .sources.clips import AudioClip
 from .sources.memo import mono_of
@@ -36,7 +37,7 @@ def track_beats(path: Path, *, bpm: float | None = None) -> tuple[float, ...]:
     return tuple(map(float, times_s))
 
 
-def with_clicks(path: Path, times_s: tuple[float, ...], rate: int = 48000) -> Sound:
+def with_clicks(path: Path, times_s: tuple[float, ...], rate: int = DEFAULT_RATE) -> Sound:
     """The recording with a click on each beat, to check them by ear."""
     clip = AudioClip(path)
     clicks = Arrangement(tuple((time_s, _CLICK) for time_s in times_s))

@@ -15,12 +15,9 @@ import soundfile
 from ..plan import InputError, Sound
 from ..plan.sound import Audio
 from . import cache
-from .envelopes import ENVELOPE_RATE
 from .filtering import Wave
 from .keys import digest
 from .mixing import EarMeasures, mix, stem
-
-__all__ = ["ENVELOPE_RATE", "RenderedSound", "render", "render_all", "sound_key"]
 
 _RENDER_VERSION = 2  # raise it whenever the same recipe would give other samples
 _WORKERS = min(os.cpu_count() or 1, 4)

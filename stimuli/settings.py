@@ -14,10 +14,8 @@ from .hrtf import load_head
 from .music.notation import parse_notes
 from .music.reading import MIDI_SUFFIXES, MUSICXML_SUFFIXES, read_chorale, read_score
 from .music.score import Score
-from .sources.clips import AudioClip
+from .sources.clips import ROUNDING_S, AudioClip
 from .sources.synthesis import open_soundfont
-
-_ROUNDING_S = 0.001
 
 
 class _WithShorthand(Settings):
@@ -133,7 +131,7 @@ class Music(_WithShorthand):
 
     def _part(self, score: Score) -> Score:
         seconds = self.duration or score.seconds - self.start
-        if seconds <= 0 or self.start + seconds > score.seconds + _ROUNDING_S:
+        if seconds <= 0 or self.start + seconds > score.seconds + ROUNDING_S:
             raise ValueError(f"the music lasts only {score.seconds:g} s. Give an earlier start or a shorter duration")
         if seconds > MAX_SECONDS:
             raise ValueError(f"the music lasts over {MAX_SECONDS // 60} minutes. Give a shorter duration")

@@ -9,8 +9,9 @@ from ..files.atomic import atomic_path, write_text
 from ..plan import InputError, Sound
 from ..plan.errors import refuse_newer_format
 from ..plan.labels import file_label
+from .envelopes import ENVELOPE_RATE
 from .filtering import Wave
-from .rendering import ENVELOPE_RATE, render, sound_key
+from .rendering import render, sound_key
 
 _FORMAT_VERSION = 1
 _STEP = 1e-7  # envelopes are stored as whole multiples of this, which is about one step of a 24-bit sample

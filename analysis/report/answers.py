@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ...plan.structure import PRACTICE
+from ..behaviour import responses_in
 from ..runs import Run
 
 
@@ -25,21 +26,22 @@ class AnswerSummary:
 def summarise_answers(runs: Sequence[Run]) -> list[AnswerSummary]:
     if not runs:
         return []
-    rows = pd.concat([run.events.assign(task_label=run.task) for run in runs])
-    rows = rows[(rows["trial_type"] == "response") & (rows["trial_status"] == "done") & (rows["condition"] != PRACTICE)]
-    groups = rows.fillna({"question": "answer"}).groupby(["task_label", "question"], sort=False)
-    return [_summary(task, question, answers) for (task, question), answers in groups]
+    answers = pd.concat([responses_in(_counted(run.events)).assign(task=run.task) for run in runs])
+    return [_summary(*names, part) for names, part in answers.groupby(["task", "question"], sort=False)]
+
+
+def _counted(events: pd.DataFrame) -> pd.DataFrame:
+    return events[(events["trial_status"] == "done") & (events["condition"] != PRACTICE)]
 
 
 def _summary(task: str, question: str, answers: pd.DataFrame) -> AnswerSummary:
-    scored = answers["correct"].dropna()
-    given, expected = (pd.to_numeric(answers[column], errors="coerce") for column in ("response", "expected"))
-    misses = ((given - expected).abs() / expected.clip(lower=1)).dropna()
+    scored, given = answers["correct"].dropna(), answers["answer"]
+    misses = (answers["error"] / answers["expected"].clip(lower=1)).dropna()
     return AnswerSummary(
         task=task,
         question=question,
         n=len(answers),
-        correct=float((scored == "true").mean()) if len(scored) else None,
+        correct=float(scored.mean()) if len(scored) else None,
         count_error=float(misses.median()) if len(misses) else None,
         mean=float(given.mean()) if given.notna().all() and not len(scored) else None,
         median_time_s=float(answers["response_time"].median()),

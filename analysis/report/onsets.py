@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ...dataset.bids.events import GAP
 from ..runs import Run
 from .stored import StoredEeg
 
@@ -79,7 +80,7 @@ def _spans(run: Run) -> Iterator[Floats]:
 def _epochs(eeg: StoredEeg, onsets_s: Floats, channels: list[str]) -> Floats:
     """Of the channels' mean. Those near a gap, past the file's ends, or too large to be EEG are left out."""
     events = eeg.run.events
-    edges_s = np.r_[0, events["onset"][events["trial_type"] == "BAD_gap"], eeg.n_samples / eeg.rate]
+    edges_s = np.r_[0, events["onset"][events["trial_type"] == GAP], eeg.n_samples / eeg.rate]
     onsets_s = onsets_s[(np.abs(onsets_s[:, None] - edges_s).min(axis=1) > _CLEAR_S) & (onsets_s < edges_s[-1])]
     if not len(onsets_s):
         return np.empty((0, len(TIMES_S)))

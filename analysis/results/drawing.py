@@ -1,6 +1,5 @@
 """Drawing plots: lines, bars, scalp maps, and everybody's accuracy."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,11 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from ...hardware.electrodes import position
+from ...hardware.electrodes import position, seen_from_above
 from ..findings import Plot
 from ..pages.figures import COLOURS, GREY, data_uri, plain, styled_figure
 
-_HEAD_DEGREES = 90  # from the vertex to the drawn outline, which runs through nasion and ears
 _FEWEST_FOR_A_MAP = 6
 _MOST_UPRIGHT_CHARACTERS = 50
 
@@ -81,7 +79,7 @@ def _scalp_maps(figure: Any, plot: Plot, placed: pd.DataFrame) -> None:
     n_rows = 1 if len(maps) <= 3 else 2
     grid = figure.subplots(n_rows, -(-len(maps) // n_rows), squeeze=False).ravel()
     for axes, (label, part) in zip(grid, maps, strict=False):
-        places, first = np.unique(_flattened(part["x"]), axis=0, return_index=True)
+        places, first = np.unique(np.array([seen_from_above(name) for name in part["x"]]), axis=0, return_index=True)
         image, _ = plot_topomap(
             part["value"].to_numpy(float)[first],
             places,
@@ -96,10 +94,3 @@ def _scalp_maps(figure: Any, plot: Plot, placed: pd.DataFrame) -> None:
     for axes in grid[len(maps) :]:
         axes.set_axis_off()
     figure.colorbar(image, ax=list(grid), shrink=0.6, label=plot.value_label)
-
-
-def _flattened(channels: Sequence[str]) -> Any:
-    """Seen from above, with distances from the vertex kept."""
-    x, y, z = np.array([position(name) for name in channels]).T
-    radius = np.degrees(np.arccos(z)) / _HEAD_DEGREES
-    return np.round(radius[:, None] * np.column_stack([x, y]) / np.maximum(np.hypot(x, y), 1e-9)[:, None], 6)

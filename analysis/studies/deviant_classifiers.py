@@ -127,7 +127,6 @@ def _accuracies(epochs: Epochs, clean: Flags, features: Floats) -> Floats:
     hits = np.empty(features.shape[:2])
     for tested in _clip_folds(epochs):
         training = clean & ~tested
-        hits[:, tested] = (_projection(features[:, training], attended[training], features[:, tested]) > 0) == attended[
-            tested
-        ]
+        outputs = _projection(features[:, training], attended[training], features[:, tested])
+        hits[:, tested] = (outputs > 0) == attended[tested]
     return np.asarray((hits[:, attended].mean(axis=1) + hits[:, ~attended].mean(axis=1)) / 2)

@@ -25,6 +25,7 @@ def command(
     from ...analysis import tables
     from ...analysis.pipeline import analyse_dataset
     from ...plan.errors import InputError
+    from ..results_text import as_text
 
     markers = (standard, deviant) if standard and deviant else None
     if (standard or deviant) and (markers is None or standard == deviant):
@@ -48,7 +49,7 @@ def command(
         "left_out": [_about(each, note) for each in everyone for note in each.left_out] + refusals,
         "page": analysis.page,
     }
-    report(result, f"{tables.as_text(results, group)}\nWrote {analysis.page}".strip(), as_json=as_json)
+    report(result, f"{as_text(results, group)}\nWrote {analysis.page}".strip(), as_json=as_json)
 
 
 def _about(findings: "Findings", text: str) -> str:

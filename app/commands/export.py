@@ -7,7 +7,7 @@ from ..output import JsonFlag, report
 def command(root: DatasetArgument, as_json: JsonFlag = False) -> None:
     """Rebuild the BIDS files from sourcedata, salvaging what a crash left."""
     from ...dataset.export import export_dataset
-    from ...dataset.problems import account_of
+    from ..run_account import account_of
 
     runs = [findings for summary in export_dataset(root) for findings in summary.findings]
     total = f"Exported {sum(run.eeg is not None for run in runs)} of {len(runs)} runs in {root}."

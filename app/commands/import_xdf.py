@@ -30,11 +30,11 @@ def command(
     from pydantic import ValidationError
 
     from ...dataset.importing import ImportRequest, import_xdf
-    from ...dataset.problems import account_of
     from ...files.explaining import explain
     from ...hardware.streams.settings import EegSettings
     from ...plan.errors import InputError
     from ...plan.labels import clean_label
+    from ..run_account import account_of
 
     if line_frequency is not None and not 0 < line_frequency < 1000:
         raise InputError(f"--line-frequency is {line_frequency:g}.", "Give the mains frequency in Hz: 50 or 60.")

@@ -21,7 +21,8 @@ def command(
 ) -> None:
     """Play marked clicks; with a loopback cable, measure their lag, jitter and drift."""
     from ...protocols.loading import load_rig
-    from ...session.timing.findings import describe, time_rig
+    from ...session.timing.findings import time_rig
+    from ..timing_report import describe
 
     found = time_rig(load_rig(rig), n_clicks=clicks, store=store, plot=plot, tell=notify)
     report(asdict(found), describe(found), as_json=as_json)

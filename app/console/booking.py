@@ -10,6 +10,7 @@ from ...hardware.rig import Rig
 from ...hardware.room import simulated_parts
 from ...hardware.streams.adapters import WITHOUT_HARDWARE, seats
 from ...hardware.streams.network import SESSION_VARIABLE
+from ...plan.labels import session_name
 from ...plan.settings import Settings
 from ...protocols.loading import load_protocol, load_rig
 from ...session.preparation import check_subjects, prepare
@@ -43,9 +44,7 @@ def make_booking(choice: Choice, shelf: Shelf) -> tuple[Booking, Rig]:
     prepared = prepare(Request(protocol, rig, out, **{key: value for key, value in choice if key not in _FILES}))
     request, to_do = prepared.request, prepared.to_do
     check_subjects(request, simulated=bool(simulated))
-    who = ", ".join(f"sub-{subject}" for subject in request.subjects) + f" ses-{request.session}" * bool(
-        request.session
-    )
+    who = ", ".join(session_name(subject, request.session) for subject in request.subjects)
     n_trials = sum(len(block.trials) for _, block in to_do.blocks())
     booking = Booking(
         choice=choice.model_copy(update={"subject": request.subject, "session": request.session}),

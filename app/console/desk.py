@@ -15,7 +15,7 @@ from ...files.atomic import write_text
 from ...hardware.home import home_folder
 from ...hardware.signals import RecordedStream
 from ...plan.errors import InputError
-from ...protocols.loading import dump_rig
+from ...protocols.dumping import dump_rig
 from ...session.preflight import Check
 from .booking import Booking, make_booking
 from .choice import Choice

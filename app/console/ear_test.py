@@ -5,9 +5,10 @@ import sys
 import numpy as np
 
 from ...hardware.clocks import LslClock
-from ...hardware.rig import Rig
+from ...hardware.presentation.speaker import play_through
+from ...hardware.rig import Rig, audio_of
 from ...hardware.room import open_rig_speaker
-from ...plan import Block, EarmarkError, InputError, Play, Sound, Stream, Trial
+from ...plan import Block, EarmarkError, Play, Sound, Stream, Trial
 from ...plan.structure import Plan, Task
 from ...protocols.loading import load_rig
 from ...session.safety import playback_levels
@@ -22,9 +23,7 @@ _ONSETS_S = (0.0, 0.4, 0.8)
 
 
 def play(rig: Rig, side: Ear) -> None:
-    if rig.audio is None:
-        raise InputError(f"The rig {rig.name} has no `audio` section.", "Add one to play sounds.")
-    rate, clock = rig.audio.rate, LslClock()
+    rate, clock = audio_of(rig).rate, LslClock()
     burst = Level(Ramped(Noise(_BURST_S, colour="pink")), _LEVEL_DBA)
     bursts = OneEar(Arrangement(tuple((onset_s, burst) for onset_s in _ONSETS_S)), side)
     sound = Sound(side, rate, round((_ONSETS_S[-1] + _BURST_S) * rate), (Stream("noise", bursts),))
@@ -32,10 +31,7 @@ def play(rig: Rig, side: Ear) -> None:
     task = Task("ears", "ears", (Block((Trial((Play((sound,)),), side),)),))
     gains = playback_levels(Plan("ears", 0, rate, (task,)), rig, ceiling_dba=_CEILING_DBA).gains
     with open_rig_speaker(rig, clock=clock, rate=rate) as speaker:
-        playback = speaker.play(render(sound).samples * np.array(gains, np.float32))
-        while (end := playback.time_of(sound.n_samples)) is None or clock.now() < end:
-            clock.sleep(clock.tick_s)
-        playback.stop()
+        play_through(speaker, render(sound).samples * np.array(gains, np.float32), clock)
 
 
 def main(rig_path: str, side: str) -> None:

@@ -2,7 +2,6 @@
 
 import json
 import subprocess
-import sys
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,9 +11,9 @@ from typing import Any, Self
 
 import psutil
 
-from ...dataset.record import RunStart
 from ...dataset.sittings import find_sittings
 from ...files.atomic import write_text
+from ...hardware.streams.processes import set_apart
 from ...session.link import ENDED, is_open, read_status, send_command
 from ...session.operator import Command, Status
 from .booking import Booking
@@ -51,7 +50,7 @@ class Launch:
                 stdout=result,
                 stderr=log,
                 env=environment(booking.lsl_session),
-                **_detached(),
+                **set_apart(),
             )
         write_text(folder / _PID, str(process.pid))
         threading.Thread(target=process.wait, name="reaper", daemon=True).start()
@@ -87,12 +86,11 @@ class Launch:
 
     def make_reports(self) -> None:
         """For a session that ended before it could: salvage its last run, then report."""
-        from ...dataset.export import export_run
+        from ...dataset.export import export_last_run
 
         choice, out = self.booking.choice, self.booking.out
         for sitting in find_sittings(out, choice.subject, choice.session)[-1:]:
-            for run in [entry for entry in sitting.entries() if isinstance(entry, RunStart)][-1:]:
-                export_run(sitting, task=run.task, run=run.run)
+            export_last_run(sitting)
         session = [f"--session={choice.session}"] if choice.session else []
         answer = ask(python(EARMARK, "report", out, f"--subject={choice.subject}", *session, "--json"))
         write_text(self.folder / _RESULT, json.dumps(self._result() | {"reports": answer["reports"]}))
@@ -113,9 +111,3 @@ class Launch:
             if f"--link={self.folder}" in process.cmdline():
                 return process
         return None
-
-
-def _detached() -> dict[str, Any]:
-    if sys.platform == "win32":
-        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
-    return {"start_new_session": True}

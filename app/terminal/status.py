@@ -53,11 +53,11 @@ class _Terminal:
             console.print(Text(f"ALARM: {alarm}", "bold red"), soft_wrap=True)
         self._told = status
         if console.is_terminal:
-            if self._changed(_clock(status.seconds_left), _headline(status), status.answers, self._controls.line):
+            if self._changed(status.time_left, _headline(status), status.answers, self._controls.line):
                 self._live.update(self._panel(status), refresh=True)
-        elif self._changed(steps := int(_share_done(status) * _PLAIN_BAR_STEPS), _hold_reason(status)):
+        elif self._changed(steps := int(status.share_done * _PLAIN_BAR_STEPS), _hold_reason(status)):
             bar = ("#" * steps).ljust(_PLAIN_BAR_STEPS, "-")
-            console.print(Text(f"[{bar}] {_share_done(status):4.0%}  {_headline(status)}"), soft_wrap=True)
+            console.print(Text(f"[{bar}] {status.share_done:4.0%}  {_headline(status)}"), soft_wrap=True)
 
     def _changed(self, *shown: object) -> bool:
         before, self._drawn = self._drawn, shown
@@ -66,9 +66,9 @@ class _Terminal:
     def _panel(self, status: Status) -> RenderableType:
         bar = Table.grid(padding=(0, 1))
         bar.add_row(
-            ProgressBar(1, _share_done(status), width=40),
-            f"{_share_done(status):.0%}",
-            f"{_clock(status.seconds_left)} left",
+            ProgressBar(1, status.share_done, width=40),
+            f"{status.share_done:.0%}",
+            f"{status.time_left} left",
         )
         lines: list[RenderableType] = [
             Text(_headline(status), "bold yellow" if status.phase == "paused" else "bold"),
@@ -97,12 +97,6 @@ def open_terminal() -> Iterator[Operator]:
             thread.join()
 
 
-def _share_done(status: Status) -> float:
-    if status.phase == "finished":
-        return 1.0
-    return max(0.0, 1 - status.seconds_left / status.seconds_total) if status.seconds_total and status.task else 0.0
-
-
 def _hold_reason(status: Status) -> str:
     return status.message if status.phase == "paused" else ""
 
@@ -117,8 +111,3 @@ def _headline(status: Status) -> str:
 def _answer_text(answer: Answer) -> str:
     verdict = {True: " (right)", False: f" (wrong, {answer.expected} expected)", None: ""}[answer.correct]
     return answer.response + verdict
-
-
-def _clock(seconds: float) -> str:
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes}:{rest:02}"

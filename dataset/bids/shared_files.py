@@ -15,8 +15,9 @@ from ...stimuli.store import companions
 from ..findings import findings_folder
 from ..record import Manifest
 from ..sittings import sounds_folder
+from .edited_tables import complete_table
 from .event_sidecar import HED_VERSION
-from .hand_edits import complete_json, complete_table, write_if_changed
+from .hand_edits import complete_json, write_if_changed
 from .names import RunName
 from .text_files import known
 

@@ -15,9 +15,9 @@ import numpy as np
 from ...hardware.streams.header import Header
 from ...plan.errors import InputError
 from .samples import LATEST_TIME_S, VALUE_TYPES, Samples, deduce_stamps, parse_samples, read_varint
+from .tags import BOUNDARY, CLOCK_OFFSET, FILE_HEADER, SAMPLES, STREAM_FOOTER, STREAM_HEADER
 
 _MAGIC = b"XDF:"
-_FILE_HEADER, _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _BOUNDARY, _STREAM_FOOTER = range(1, 7)
 _CHUNK_START = re.compile(rb"(?=(?:\x01.|\x04...[\x00-\x0f]|\x08....\x00{4})[\x02-\x06]\x00)", re.DOTALL)
 _HEAD_BYTES = 16  # the longest length, the tag, the stream's id and one byte more
 _SEARCH_BYTES = 1 << 16
@@ -114,7 +114,7 @@ class _Walk:
             try:
                 chunk, at = self._read(at)
             except ValueError:
-                resumed = self._next_sound_chunk(at + 1)
+                resumed = self._next_whole_chunk(at + 1)
                 yield from self._salvage(held, at, last=resumed is None)
                 yield Damage(at, resumed)
                 held, at = None, resumed or self._size
@@ -140,7 +140,7 @@ class _Walk:
             return kept
         return [*kept, remnant] if isinstance(remnant, Samples) else kept
 
-    def _next_sound_chunk(self, start: int) -> int | None:
+    def _next_whole_chunk(self, start: int) -> int | None:
         for window in range(start, self._size, _SEARCH_BYTES):
             for match in _CHUNK_START.finditer(self._bytes(window, _SEARCH_BYTES + _HEAD_BYTES)):
                 try:
@@ -159,25 +159,25 @@ class _Walk:
         stream_id = int.from_bytes(head[used + 2 : used + 6], "little")
         if not 6 <= length <= _MOST_CHUNK_BYTES or (end > self._size) != cut:
             raise ValueError("the chunk does not fit the file")
-        if tag in (_SAMPLES, _CLOCK_OFFSET, _STREAM_FOOTER) and stream_id not in self._headers:
+        if tag in (SAMPLES, CLOCK_OFFSET, STREAM_FOOTER) and stream_id not in self._headers:
             raise ValueError("no such stream")
-        if tag == _STREAM_HEADER and (stream_id in self._headers or head[used + 6 : used + 7] not in b"< \r\n\xef"):
+        if tag == STREAM_HEADER and (stream_id in self._headers or head[used + 6 : used + 7] not in b"< \r\n\xef"):
             raise ValueError("no new header")
         return self._parse(tag, stream_id, at + used + 2, length - 2, cut=cut), end
 
     def _parse(self, tag: int, stream_id: int, at: int, length: int, *, cut: bool) -> Chunk | None:
-        if tag == _SAMPLES:
+        if tag == SAMPLES:
             return Samples(stream_id, *parse_samples(self._bytes(at, length), 4, self._headers[stream_id], cut=cut))
-        if tag == _CLOCK_OFFSET and length == 20 and not cut:
+        if tag == CLOCK_OFFSET and length == 20 and not cut:
             times = struct.unpack("<dd", self._bytes(at + 4, 16))
             return ClockOffset(stream_id, *times) if all(abs(time) < LATEST_TIME_S for time in times) else None
-        if tag == _BOUNDARY and length == 16:
+        if tag == BOUNDARY and length == 16:
             return None
-        if tag == _FILE_HEADER:
+        if tag == FILE_HEADER:
             return FileHeader(self._xml(at, length))
-        if tag == _STREAM_HEADER:
+        if tag == STREAM_HEADER:
             return StreamHeader(stream_id, _header(self._xml(at + 4, length - 4)))
-        if tag == _STREAM_FOOTER and self._xml(at + 4, length - 4):
+        if tag == STREAM_FOOTER and self._xml(at + 4, length - 4):
             return StreamFooter(stream_id)
         raise ValueError("no such kind of chunk")
 

@@ -14,7 +14,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-_FILE_HEADER, _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _BOUNDARY, _STREAM_FOOTER = range(1, 7)
+from .tags import BOUNDARY, CLOCK_OFFSET, FILE_HEADER, SAMPLES, STREAM_FOOTER, STREAM_HEADER
+
 _BOUNDARY_MARK = bytes.fromhex("43A546DC CBF5410F B30ED546 7383CBE4")
 _STAMP_BYTES = 8
 _SAMPLES_HEAD = struct.Struct("<BIHIBI")  # length, tag, stream and count; the first and last after their width
@@ -43,7 +44,7 @@ class XdfWriter:
         self._tallies: dict[int, _Tally] = {}
         created = datetime.now().astimezone().strftime("%Y-%m-%dT%H:%M:%S%z")
         try:
-            self._append(b"XDF:" + _chunk(_FILE_HEADER, _xml(f"<version>1.0</version><datetime>{created}</datetime>")))
+            self._append(b"XDF:" + _chunk(FILE_HEADER, _xml(f"<version>1.0</version><datetime>{created}</datetime>")))
         except OSError:
             self._file.close()
             path.unlink()
@@ -59,7 +60,7 @@ class XdfWriter:
     def add_stream(self, header_xml: str) -> int:
         """Returns the stream's id, counted from 1."""
         stream_id = len(self._tallies) + 1
-        self._append(_chunk(_STREAM_HEADER, _id(stream_id), header_xml.encode()))
+        self._append(_chunk(STREAM_HEADER, _id(stream_id), header_xml.encode()))
         self._tallies[stream_id] = _Tally()
         return stream_id
 
@@ -90,11 +91,11 @@ class XdfWriter:
 
     def write_clock_offset(self, stream_id: int, source_time: float, offset_s: float) -> None:
         """At `source_time` on the stream's clock, the recorder's clock was `offset_s` ahead."""
-        self._append(_chunk(_CLOCK_OFFSET, _id(stream_id), struct.pack("<dd", source_time, offset_s)))
+        self._append(_chunk(CLOCK_OFFSET, _id(stream_id), struct.pack("<dd", source_time, offset_s)))
 
     def write_boundary(self) -> None:
         """A mark at which a reader can find its footing again after damage."""
-        self._append(_chunk(_BOUNDARY, _BOUNDARY_MARK))
+        self._append(_chunk(BOUNDARY, _BOUNDARY_MARK))
 
     def sync(self) -> None:
         """Wait until what has been written is on the disk. Another thread may go on writing meanwhile."""
@@ -112,7 +113,7 @@ class XdfWriter:
         with self._file:
             try:
                 for stream_id, tally in self._tallies.items():
-                    self._append(_chunk(_STREAM_FOOTER, _id(stream_id), _footer(tally)))
+                    self._append(_chunk(STREAM_FOOTER, _id(stream_id), _footer(tally)))
             finally:
                 self.sync()
 
@@ -136,7 +137,7 @@ def _row_type(value_type: np.dtype[Any], n_channels: int) -> np.dtype[np.void]:
 
 
 def _samples_head(stream_id: int, n_samples: int, n_chunk_bytes: int) -> bytes:
-    return _SAMPLES_HEAD.pack(4, n_chunk_bytes - 5, _SAMPLES, stream_id, 4, n_samples)
+    return _SAMPLES_HEAD.pack(4, n_chunk_bytes - 5, SAMPLES, stream_id, 4, n_samples)
 
 
 def _chunk(tag: int, *parts: bytes) -> bytes:

@@ -38,7 +38,7 @@ class CardStream:
         """How many samples the card had taken at the last reading."""
         self._lead_s = 0.0
         self._failure: Exception | None = None
-        self._bridge_s = self._read_bridge()
+        self._bridge_s = self.lsl.lead_over_s(engine_time)
 
     def status(self) -> Status:
         status: Status = engine("GetStatus", self.handle)
@@ -90,19 +90,13 @@ class CardStream:
         taken = int(status["ElapsedOutSamples"])
         if taken == self.taken:
             return
-        earlier_bridge_s, self._bridge_s = self._bridge_s, self._read_bridge()
+        earlier_bridge_s, self._bridge_s = self._bridge_s, self.lsl.lead_over_s(engine_time)
         # If the wall clock was stepped, nothing tells on which side of the step this reading was stamped.
         if abs(self._bridge_s - earlier_bridge_s) < _CLOCK_STEP_S:
             plays_at = status["CurrentStreamTime"] + self._bridge_s
             self.clock.observe(taken, plays_at, underruns=int(status["XRuns"]))
             self._lead_s = max(self._lead_s, plays_at - self.lsl.now())
         self.taken = taken
-
-    def _read_bridge(self) -> float:
-        """The LSL clock minus the engine's, from the quickest of a few looks at both."""
-        looks = [(self.lsl.now(), engine_time(), self.lsl.now()) for _ in range(3)]
-        before, between, after = min(looks, key=lambda look: look[2] - look[0])
-        return (before + after) / 2 - between
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from typing import Any
 
 from pyglet.window import key as pyglet_key
 
+from ...plan.keys import STOP_KEY
 from ...plan.steps import Confirm, Question
 from ..clocks import LslClock
 from ..interfaces import Press
@@ -24,7 +25,7 @@ _ALIASES = {f"num_{name}": str(digit) for digit, name in enumerate(_KEYPAD)} | {
 }
 
 
-def key_name(symbol: int) -> str:
+def _name_of(symbol: int) -> str:
     name: str = pyglet_key.symbol_string(symbol).lower()
     return _ALIASES.get(name, name.removeprefix("num_").removeprefix("_"))
 
@@ -68,7 +69,7 @@ class WindowInput:
         self._text_may_follow = False
 
     def _on_key_press(self, symbol: int, modifiers: int) -> None:
-        self._add(key=key_name(symbol))
+        self._add(key=_name_of(symbol))
         self._text_may_follow = True
 
     def _on_text(self, text: str) -> None:
@@ -82,7 +83,7 @@ class WindowInput:
             self._add(option=option)
 
     def _on_close(self) -> None:
-        self._presses.append(Press(self._clock.now(), "escape"))
+        self._presses.append(Press(self._clock.now(), STOP_KEY))
 
     def _on_expose(self) -> None:
         self._exposed = True

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Literal
 from urllib.parse import quote
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from ...files.atomic import write_text
-from ...plan.errors import InputError, RunError
+from ...plan.errors import RunError
 from ...plan.settings import Settings
-from ..home import home_folder
+from ..home import home_folder, read_measurement
 from .settings import AudioSettings
 
 
@@ -44,16 +44,8 @@ def lag_path(rig_name: str) -> Path:
 
 
 def read_lag(rig_name: str) -> Lag | None:
-    path = lag_path(rig_name)
-    try:
-        return Lag.model_validate_json(path.read_bytes())
-    except FileNotFoundError:
-        return None
-    except (OSError, ValidationError) as error:
-        raise InputError(
-            f"The stored lag {path} is damaged, or comes from a newer Earmark.",
-            "Measure it again with `earmark timing --store`, or delete the file.",
-        ) from error
+    fix = "Measure it again with `earmark timing --store`, or delete the file."
+    return read_measurement(lag_path(rig_name), Lag, what="stored lag", fix=fix)
 
 
 def store_lag(rig_name: str, lag: Lag) -> Path:

@@ -4,11 +4,12 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ...plan.keys import key_name
 from ...plan.settings import PositiveSeconds, Settings
+from ...plan.sound import DEFAULT_RATE
 
 SIMULATED = "simulated"
 
-_KEYCAP_NAMES = {"enter": "return", "esc": "escape", "spacebar": "space"}
 
 Corner = Literal["top-left", "top-right", "bottom-left", "bottom-right"]
 
@@ -33,7 +34,7 @@ class AudioSettings(Settings):
     """The sound card's name as `earmark doctor` lists it, or `simulated`."""
     api: str | None = None
     """Part of an audio API's name, such as WASAPI. By default the most trusted one that offers the card."""
-    rate: int = Field(default=48000, ge=16000, le=192000)
+    rate: int = Field(default=DEFAULT_RATE, ge=16000, le=192000)
     """Samples per second."""
     exclusive: bool = False
     """Keep other programs off the card, and bypass the system's mixer."""
@@ -78,8 +79,4 @@ class InputSettings(Settings):
     @field_validator("keys")
     @classmethod
     def _as_the_window_names_them(cls, keys: dict[str, str]) -> dict[str, str]:
-        def named(key: str) -> str:
-            plain = key.lower().replace(" ", "")
-            return _KEYCAP_NAMES.get(plain, plain)
-
-        return {named(pressed): named(meant) for pressed, meant in keys.items()}
+        return {key_name(pressed): key_name(meant) for pressed, meant in keys.items()}

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from ...plan.errors import InputError
 from ...plan.sound import Audio
+from ..interfaces import Clock, Speaker
 from .card_stream import CardStream, open_card_stream
 from .lag import Lag, read_lag
 from .playback import CardPlayback
@@ -46,3 +47,13 @@ def open_speaker(audio: AudioSettings, *, rig_name: str, outputs: int = 2) -> It
     card = choose_card(cards, audio, outputs=outputs)
     with open_card_stream(card, audio, outputs=outputs) as stream:
         yield CardSpeaker(stream, audio, outputs=outputs, lag=lag)
+
+
+def play_through(speaker: Speaker, samples: Audio, clock: Clock) -> None:
+    """Return once the samples have been heard. For test sounds, which have no markers."""
+    playback = speaker.play(samples)
+    try:
+        while (end := playback.time_of(len(samples))) is None or clock.now() < end:
+            clock.sleep(clock.tick_s)
+    finally:
+        playback.stop()

@@ -2,6 +2,7 @@
 
 import random
 
+from ...plan.keys import STOP_KEY
 from ...plan.steps import AskChoice, AskNumber, Confirm, Question
 from ...plan.wording import Keys
 from ..interfaces import Clock, Input, Press
@@ -35,7 +36,7 @@ class SimulatedParticipant:
         now = self._clock.now()
         due = [press for press in self._coming if press.time <= now]
         del self._coming[: len(due)]
-        return [press for press in self._window.poll() if press.key == "escape"] + due
+        return [press for press in self._window.poll() if press.key == STOP_KEY] + due
 
     def _lapses(self) -> bool:
         return self._rng.random() < self._lapse_rate

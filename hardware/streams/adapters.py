@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...plan.errors import InputError
 from ..plugins import EEG_ADAPTERS, installed, load_plugin
-from ..rig import Rig
+from ..rig import Rig, no_eeg_section
 from ..signals import Layout, SignalSource
 from .settings import EegSettings
 
@@ -46,18 +46,15 @@ class Seat:
 
 def seats(rig: Rig, subjects: Sequence[str] = (), truth_folder: Path | None = None) -> list[Seat]:
     """The rig's headsets, with one subject each, or with none where no subjects are given."""
-    headsets = [*([rig.eeg] if rig.eeg else []), *rig.more_headsets]
     if rig.eeg is None and (subjects or rig.more_headsets):
+        raise no_eeg_section(rig)
+    if subjects and len(subjects) != len(rig.headsets):
         raise InputError(
-            f"The rig {rig.name} has no `eeg` section.", "Add one, such as `eeg: {adapter: lsl, stream: {type: EEG}}`."
-        )
-    if subjects and len(subjects) != len(headsets):
-        raise InputError(
-            f"The rig {rig.name} has {len(headsets)} headset(s), but {len(subjects)} subject(s) are named.",
+            f"The rig {rig.name} has {len(rig.headsets)} headset(s), but {len(subjects)} subject(s) are named.",
             "Give --subject for `eeg`, and --also-subject for each of `more_headsets`.",
         )
     found = []
-    for number, settings in enumerate(headsets, start=1):
+    for number, settings in enumerate(rig.headsets, start=1):
         check_adapter(settings)
         subject = subjects[number - 1] if subjects else None
         truth_name = "ground-truth.jsonl" if number == 1 else f"ground-truth-{number}.jsonl"

@@ -1,8 +1,8 @@
 """Any board that BrainFlow drives."""
 
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from time import time as unix_time
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ...plan.errors import InputError
 from ...plan.hints import choice_hint
+from ..clocks import LslClock
 from ..signals import Channel, Layout
 from .settings import BrainFlowSettings, EegSettings
 from .vocabulary import VOLTAGE_TYPES
@@ -42,7 +43,7 @@ class Board:
 
     def read_until(self, time: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         data = self._shim.get_board_data()
-        return data[self._rows].T, data[self._stamp_row] + _unix_to_lsl_s()
+        return data[self._rows].T, data[self._stamp_row] + LslClock().lead_over_s(unix_time)
 
 
 @contextmanager
@@ -135,12 +136,3 @@ def _channels_by_row(description: Mapping[str, Any]) -> dict[int, Channel]:
     if "package_num_channel" in description:
         channels.setdefault(description["package_num_channel"], Channel(name="Counter", type="MISC", unit="n/a"))
     return channels
-
-
-def _unix_to_lsl_s() -> float:
-    from pylsl import local_clock
-
-    # Of a few tries, the quickest was not interrupted between its readings of the two clocks.
-    readings = [(local_clock(), time.time(), local_clock()) for _ in range(3)]
-    before, unix_time, after = min(readings, key=lambda reading: reading[2] - reading[0])
-    return float(before + after) / 2 - unix_time

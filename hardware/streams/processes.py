@@ -52,24 +52,25 @@ class _Pipe:
             self.ended.set()
 
 
+def set_apart() -> dict[str, Any]:
+    """Popen's options for a process that sees neither its parent's Ctrl-C nor its terminal closing."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
+    return {"start_new_session": True}
+
+
 class Child:
     """Runs a module that calls `serve`. Its command line ends in `earmark-<role>`, by which it can be found."""
 
     def __init__(self, module: str, role: str, on_message: Callable[[Any], None]) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed on exit)
-        # Set apart, it sees neither the Ctrl-C that the parent handles nor its terminal closing.
-        apart: dict[str, Any]
-        if sys.platform == "win32":
-            apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
-        else:
-            apart = {"start_new_session": True}
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", module, f"earmark-{role}"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
             env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
-            **apart,
+            **set_apart(),
         )
         assert self._process.stdout and self._process.stdin
         self._pipe = _Pipe(self._process.stdout, self._process.stdin, on_message)

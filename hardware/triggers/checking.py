@@ -11,6 +11,7 @@ from ...plan.structure import Plan
 from ..interfaces import SoundPulse
 from .adapters import PulseShape, pulse_shape
 from .audio_tracks import carried_on, pulses_on
+from .pulses import pulses_for
 from .settings import AUDIO, TriggerSettings
 
 
@@ -100,11 +101,7 @@ def _closest_in_each_stream(pulses: Sequence[SoundPulse]) -> Iterator[tuple[str,
 
 
 def _pulses_by_buffer(plan: Plan, codes: CodeTable) -> Iterator[list[SoundPulse]]:
-    values = {(code.trial_type, code.stream): code.value for code in codes.codes}
     for _, block in plan.blocks():
         for step in block.steps():
             if isinstance(step, Play):
-                yield [
-                    SoundPulse(it.start_sample, values[it.trial_type, it.stream], it.trial_type, it.stream)
-                    for it, _ in step.timeline()
-                ]
+                yield pulses_for(step.timeline(), codes)

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field, StringConstraints
 
 from ...plan import InputError, PositiveSeconds, Seconds, Settings
+from ...plan.wording import fill
 
 Blocks = Annotated[int, Field(ge=1, le=200)]
 Count = Annotated[int, Field(ge=0, le=10_000)]
@@ -57,7 +58,7 @@ class Named(Settings):
     """As the participant reads it, in place of {target}. The name, if left out."""
 
     def fill(self, text: str) -> str:
-        return text.replace("{target}", self.label or self.name)
+        return fill(text, target=self.label or self.name)
 
 
 def require_distinct(names: Iterable[str]) -> None:

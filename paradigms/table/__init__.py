@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ...plan import Block, Break, Confirm, Criterion, InputError, Trial
 from ..base import Context, Paradigm
+from ..kit.trials import opened_by
 from .doubts import doubts
 from .schedule import practice_rows, scheduled_blocks
 from .settings import TableSettings
@@ -34,10 +35,9 @@ def _with_practice(block: Block, practice: list[Trial], settings: TableSettings)
         )
     if not practice:
         return block
-    first, *rest = block.trials
     return replace(
         block,
-        trials=(*practice, replace(first, steps=(Confirm(settings.text.practice_over), *first.steps)), *rest),
+        trials=(*practice, *opened_by(Confirm(settings.text.practice_over), block.trials)),
         intro=(*block.intro, Confirm(settings.text.practice)),
         criterion=Criterion(correct, settings.practice.max_rounds) if correct else None,
     )

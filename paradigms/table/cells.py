@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,12 +11,13 @@ from pydantic import TypeAdapter, ValidationError
 
 from ...files.explaining import explain
 from ...files.paths import FileContext, Written, find_file
-from ...plan import InputError, Source
+from ...plan import InputError
 from ...plan.errors import problem_at
 from ...plan.hints import choice_hint
 from ...plan.numbers import plain_number
 from ...stimuli import AudioFile, Noise, Tone
 from ..kit.fields import LevelDba, Name, Pause
+from ..kit.tones import Clip
 from .speech import VOICES, Speech, spoken_words
 
 T = TypeVar("T")
@@ -26,12 +26,6 @@ _TONE = re.compile(r"([\d.,]+)\s*hz", re.IGNORECASE)
 _NOISE = re.compile(r"(white|pink)\s+noise", re.IGNORECASE)
 _SPEECH = re.compile(rf"({'|'.join(VOICES)})\s+voice\s*:(.*)", re.IGNORECASE | re.DOTALL)
 _MADE_SOUND_S = 1.0
-
-
-@dataclass(frozen=True)
-class Clip:
-    source: Source
-    seconds: float
 
 
 class CellReader:

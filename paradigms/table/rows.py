@@ -6,15 +6,15 @@ from typing import get_args
 
 from ...plan import PRACTICE
 from ...plan.hints import choice_hint
-from ...plan.steps import Symbol
+from ...plan.steps import MAX_DIGITS, Symbol
 from ..columns import FIXED_COLUMNS
-from .cells import CellReader, Clip
+from ..kit.tones import Clip
+from .cells import CellReader
 from .headers import MAX_SOUNDS, SOUND_COLUMNS, known_column
 
 DEFAULT_CONDITION = "trial"
 ROW_COLUMN = "table_row"
 GROUP_COLUMN = "table_block"
-_MAX_DIGITS = 6
 
 
 @dataclass(frozen=True)
@@ -134,6 +134,6 @@ def _expected(text: str, options: tuple[str, ...]) -> str:
             return match[0]
         raise ValueError(f"'{text}' is not among the options. {choice_hint(text, options)}")
     digits = text.removesuffix(".0")  # as pandas saves a column of whole numbers that has a gap
-    if not (digits.isdecimal() and len(digits) <= _MAX_DIGITS):
+    if not (digits.isdecimal() and len(digits) <= MAX_DIGITS):
         raise ValueError(f"'{text}' cannot be typed as a whole number. For a choice, fill in `options`, as in yes | no")
     return str(int(digits))

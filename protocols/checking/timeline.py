@@ -1,6 +1,5 @@
-"""One trial laid out in time, and drawn with characters."""
+"""One trial laid out in time."""
 
-import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import takewhile
@@ -12,9 +11,6 @@ from ...plan import PRACTICE, AskChoice, AskNumber, Break, Confirm, Feedback, Pl
 from ...plan.steps import expected_seconds
 from ...plan.structure import Task
 from ...stimuli.rendering import render
-
-_LABEL_WIDTH, _BAR_WIDTH = 34, 56
-_LOUDNESS_MARKS = " .:=#"
 
 
 @dataclass(frozen=True)
@@ -93,30 +89,3 @@ def _label(step: Step) -> str | None:
         case Wait():
             return step.trial_type
     return None
-
-
-def drawn(timeline: Timeline) -> str:
-    lines = [timeline.title, f"{'':{_LABEL_WIDTH}}  start  lasts"]
-    for lane in timeline.lanes:
-        label = textwrap.shorten(lane.label, _LABEL_WIDTH, placeholder="...")
-        lasts = "?" if lane.is_self_paced else f"{lane.seconds:.1f}"
-        lines.append(f"{label:{_LABEL_WIDTH}} {lane.start_s:6.1f} {lasts:>6} |{_bar(lane, timeline.seconds)}|")
-    lines.append("Times in seconds. - screen, .:=# sound from soft to loud, ! deviant, ? waits for the participant")
-    return "\n".join(lines)
-
-
-def _bar(lane: Lane, total_s: float) -> str:
-    def column(time_s: float) -> int:
-        return min(_BAR_WIDTH - 1, int(time_s / (total_s or 1) * _BAR_WIDTH))
-
-    first = column(lane.start_s)
-    width = max(1, min(_BAR_WIDTH - first, round(lane.seconds / (total_s or 1) * _BAR_WIDTH)))
-    marks = ["?" if lane.is_self_paced else "-"] * width
-    if lane.envelope is not None and len(lane.envelope) >= width:
-        loudness = np.array([part.mean() for part in np.array_split(lane.envelope, width)])
-        steps = np.ceil(np.round(loudness / (loudness.max() or 1), 2) * (len(_LOUDNESS_MARKS) - 1))
-        marks = [_LOUDNESS_MARKS[max(0, int(step))] for step in steps]
-    bar = list(f"{' ' * first}{''.join(marks):{_BAR_WIDTH - first}}")
-    for time_s in lane.deviants_s:
-        bar[column(time_s)] = "!"
-    return "".join(bar)

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 
+from ...hardware.electrodes import site_name
 from ...hardware.signals import Layout
 from ...hardware.simulated.settings import Headset
 from ...hardware.streams.profile_files import load_profile
 from ...hardware.streams.settings import EegSettings
 from ...plan.hints import some_of
 from .check import Check
-
-_OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 
 
 def judge_channels(name: str, layout: Layout, settings: EegSettings | None, designed_for: Headset | None) -> Check:
@@ -44,10 +43,5 @@ def _usual_labels(settings: EegSettings | None) -> list[str]:
 
 
 def _absent(wanted: Sequence[str], present: Iterable[str]) -> list[str]:
-    sites = set(map(_site, present))
-    return [label for label in wanted if _site(label) not in sites]
-
-
-def _site(label: str) -> str:
-    plain = label.strip(". ").lower()
-    return _OLD_NAMES.get(plain, plain)
+    sites = set(map(site_name, present))
+    return [label for label in wanted if site_name(label) not in sites]

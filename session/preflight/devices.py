@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ...hardware.calibration import rig_calibration
 from ...hardware.clocks import LslClock
 from ...hardware.presentation.portaudio import Card, choose_card
 from ...hardware.presentation.probing import GRAPHICS_FIX, why_no_window
@@ -10,10 +11,8 @@ from ...hardware.rig import Rig
 from ...hardware.serial_port import open_serial
 from ...hardware.triggers.opening import open_triggers, outputs_needed
 from ...plan.errors import EarmarkError, InputError
-from ..safety import rig_calibration
+from ...plan.sound import DEFAULT_RATE
 from .check import Check
-
-_ANY_AUDIO_RATE = 48000
 
 
 def check_sound_card(rig: Rig, cards: Sequence[Card]) -> Check:
@@ -47,7 +46,7 @@ def check_screen(rig: Rig) -> Check:
 def check_triggers(rig: Rig) -> Check:
     if rig.triggers is None:
         return Check("Triggers", "ok", "None: events reach the recording as LSL markers.")
-    audio_rate = rig.audio.rate if rig.audio else _ANY_AUDIO_RATE
+    audio_rate = rig.audio.rate if rig.audio else DEFAULT_RATE
     try:
         with open_triggers(rig.triggers, clock=LslClock(), eeg_rate=None, audio_rate=audio_rate):
             where = f"The port {rig.triggers.port} opens" if rig.triggers.port else "Ready"

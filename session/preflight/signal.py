@@ -36,7 +36,7 @@ def check_signal(
     headsets = [stream for stream in streams if _recorded(stream).layout]
     check_one = partial(_check_headset, line_frequency=rig.line_frequency, designed_for=designed_for)
     with ThreadPoolExecutor() as pool:
-        results = list(pool.map(check_one, headsets, (rig.eeg, *rig.more_headsets)))
+        results = list(pool.map(check_one, headsets, rig.headsets))
     return [
         replace(check, name=f"{check.name} {number}") if len(headsets) > 1 else check
         for number, checks in enumerate(results, start=1)
@@ -50,7 +50,7 @@ def _recorded(stream: RecordedStream | Identified) -> RecordedStream:
 
 def _check_headset(
     stream: RecordedStream | Identified,
-    settings: EegSettings | None,
+    settings: EegSettings,
     *,
     line_frequency: float | None,
     designed_for: Headset | None,

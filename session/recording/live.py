@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...hardware.rig import Rig
+from ...hardware.rig import Rig, no_eeg_section
 from ...hardware.signals import Heard
 from ...hardware.streams.header import Header
 from ...hardware.streams.network import applied_config, configure_lsl
 from ...hardware.streams.outlets import marker_headers, open_outlet
 from ...hardware.streams.processes import Child
 from ...hardware.streams.sources import Sources, open_sources
-from ...plan.errors import InputError, RunError
+from ...plan.errors import RunError
 from .fresh import FreshSamples
 from .interface import Health, Recording
 from .messages import Eeg, Job, Marker, Reply, ShareEeg, Start, Stop
@@ -35,9 +35,7 @@ def open_live_recording(
 ) -> Iterator[Recording]:
     """`subjects` has one for each headset, or none. Without `markers` it only records, and publishes nothing."""
     if rig.eeg is None and not rig.auxiliary:
-        raise InputError(
-            f"The rig {rig.name} has no `eeg` section.", "Add one, such as `eeg: {adapter: lsl, stream: {type: EEG}}`."
-        )
+        raise no_eeg_section(rig)
     configure_lsl(rig.lsl.scope)
     inbox = _Inbox()
     # Made first, so that other programs have time to connect before the first marker.

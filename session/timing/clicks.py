@@ -1,19 +1,12 @@
 """Playing clicks as the trials of a block, with their markers on LSL and no recorder."""
 
-import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...dataset.record import Entry
-from ...hardware.interfaces import Clock, Devices
-from ...hardware.signals import Heard, RecordedStream
-from ...hardware.streams.outlets import marker_headers, open_outlet
+from ...hardware.interfaces import Devices
 from ...plan.codes import code_table
 from ...plan.sound import Audio, Sound, Stream
 from ...plan.steps import Play
@@ -26,15 +19,14 @@ from ..interruptions import StopSignals
 from ..operator import Unattended
 from ..playing import Player
 from ..progress import Progress
-from ..recording.interface import Health
 from ..runner import Runner
 from ..watch import Watch
+from .markers_only import MarkersOnly
 
 SPACING_S = 0.4
 _HEIGHT = 0.5
 _TURNAROUND_S = 0.02
 _SHORTEST_S = 0.1
-_LISTENER_WAIT_S = 4.0
 _SETTLE_S = 1.0
 
 
@@ -44,53 +36,6 @@ class Click:
 
     def render(self, rate: int) -> Audio:
         return np.array([[_HEIGHT, 0]], np.float32)
-
-
-class MarkersOnly:
-    """A recording that publishes its markers and keeps nothing."""
-
-    streams: tuple[RecordedStream, ...] = ()
-
-    def __init__(self, outlets: list[Any]) -> None:
-        self._outlets = outlets
-
-    def await_listeners(self, clock: Clock) -> None:
-        """LSL keeps nothing for an inlet that comes late, so other programs get time to connect."""
-        deadline = clock.now() + _LISTENER_WAIT_S
-        while clock.now() < deadline and not any(outlet.have_consumers() for outlet in self._outlets):
-            clock.sleep(clock.tick_s)
-        clock.sleep(_SETTLE_S)
-
-    def mark(self, text: str, code: int, time: float) -> None:
-        for outlet, value in zip(self._outlets, (text, code), strict=True):
-            outlet.push_sample([value], time)
-
-    def health(self) -> Health:
-        return Health(written_until=math.inf)
-
-    def fresh_eeg(self) -> tuple[NDArray[np.float32], NDArray[np.float64]]:
-        return np.empty((0, 0), np.float32), np.empty(0)
-
-    def start(self, path: Path) -> None:
-        pass
-
-    def stop(self) -> None:
-        pass
-
-    def hear(self, heard: Heard) -> None:
-        pass
-
-    def hush(self, time: float) -> None:
-        pass
-
-
-@contextmanager
-def open_markers() -> Iterator[MarkersOnly]:
-    outlets = [open_outlet(header) for header in marker_headers()]
-    try:
-        yield MarkersOnly(outlets)
-    finally:
-        outlets.clear()  # pylsl takes an outlet off the air only when nothing refers to it
 
 
 def click_plan(n_clicks: int, *, rate: int, latency_s: float) -> Plan:

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from ...hardware.presentation.lag import Lag, describe_setup, lag_path, store_lag
-from ...hardware.rig import Rig
+from ...hardware.rig import Rig, audio_of
 from ...hardware.triggers.settings import AUDIO
 from ...plan.errors import InputError, RunError
 from .echoes import Echoes
-from .measuring import Measurement, audio_of, measure
+from .measuring import Measurement, measure
 
 MOST_CLICKS = 2000
 _LEAST_TO_STORE = 10
@@ -25,7 +25,7 @@ _ADD_A_LOOPBACK = (
 
 
 @dataclass
-class Findings:
+class TimingFindings:
     """A figure that was not measured is None."""
 
     rig: str
@@ -50,10 +50,10 @@ class Findings:
     notes: list[str] = field(default_factory=list)
 
 
-def time_rig(rig: Rig, *, n_clicks: int, store: bool, plot: Path | None, tell: Callable[[str], None]) -> Findings:
+def time_rig(rig: Rig, *, n_clicks: int, store: bool, plot: Path | None, tell: Callable[[str], None]) -> TimingFindings:
     _check_request(rig, n_clicks=n_clicks, store=store, plot=plot)
     measured = measure(rig, n_clicks=n_clicks, tell=tell)
-    found = Findings(
+    found = TimingFindings(
         rig=rig.name,
         audio=dict(measured.speaker.facts),
         clicks=len(measured.marker_times),
@@ -97,14 +97,14 @@ def _check_request(rig: Rig, *, n_clicks: int, store: bool, plot: Path | None) -
         )
 
 
-def _add_pulses(found: Findings, measured: Measurement) -> None:
+def _add_pulses(found: TimingFindings, measured: Measurement) -> None:
     late_s = [pulse.left - pulse.time for pulse in measured.pulses if pulse.left is not None]
     found.pulses_sent = len(late_s)
     if late_s:
         found.pulse_median_late_s, found.pulse_worst_late_s = float(np.median(late_s)), max(late_s)
 
 
-def _add_echoes(found: Findings, echoes: Echoes, plot: Path) -> None:
+def _add_echoes(found: TimingFindings, echoes: Echoes, plot: Path) -> None:
     from .plot import plot_echoes
 
     found.clicks_found, found.lag_s = len(echoes.times), echoes.lag_s
@@ -116,7 +116,7 @@ def _add_echoes(found: Findings, echoes: Echoes, plot: Path) -> None:
     found.plot = plot
 
 
-def _store(found: Findings, echoes: Echoes, rig: Rig) -> None:
+def _store(found: TimingFindings, echoes: Echoes, rig: Rig) -> None:
     audio, jitter_s = audio_of(rig), echoes.jitter_s or 0.0
     if len(echoes.times) < _LEAST_TO_STORE or jitter_s > _MOST_JITTER_TO_STORE_S:
         raise RunError(
@@ -134,32 +134,3 @@ def _store(found: Findings, echoes: Echoes, rig: Rig) -> None:
             "This lag includes any delay in the amplifier's stream that the rig does not state, and trigger pulses "
             "will now leave that much too late. State the amplifier's latency in the rig, or measure through the card."
         )
-
-
-def describe(found: Findings) -> str:
-    audio = found.audio
-    lines = [f"Played {found.clicks} clicks on {audio['device']} at {audio['rate']} Hz, each with a marker on LSL."]
-    rows = (
-        ("Audio API", audio.get("api"), "{}"),
-        ("Left out", found.clicks_with_faults or None, "{} clicks with an underrun or a late start"),
-        ("Card clock", found.card_drift_ppm, "{:+.1f} ppm against this computer's; markers follow it"),
-        ("Loopback", found.clicks_found, "{} clicks found"),
-        ("Lag", _ms(found.lag_s), "{:+.3f} ms"),
-        ("Lag left", _ms(found.remaining_lag_s) if audio["lag_s"] else None, "{:+.3f} ms after the stored lag"),
-        ("Jitter", _ms(found.jitter_s), "{:.3f} ms SD"),
-        ("Worst click", _ms(found.worst_s), "{:.3f} ms from the median"),
-        ("Drift", found.drift_ppm, "{:+.1f} ppm"),
-        ("Triggers", found.pulses_sent, "{} pulses sent"),
-        ("Median pulse", _ms(found.pulse_median_late_s), "{:.3f} ms after it was due"),
-        ("Worst pulse", _ms(found.pulse_worst_late_s), "{:.3f} ms after it was due"),
-        ("Plot", found.plot, "{}"),
-        ("Stored", found.stored, "{}"),
-    )
-    lines += [f"  {label:<14}{form.format(value)}" for label, value, form in rows if value is not None]
-    if found.lag_s is not None and not found.stored:
-        lines.append("To correct this rig's markers by that lag, run this again with --store.")
-    return "\n".join([*lines, *found.notes])
-
-
-def _ms(seconds: float | None) -> float | None:
-    return None if seconds is None else seconds * 1000

@@ -13,16 +13,17 @@ from ...hardware.presentation.lag import read_lag
 from ...hardware.presentation.portaudio import choose_card, list_cards
 from ...hardware.presentation.settings import SIMULATED, AudioSettings
 from ...hardware.presentation.speaker import CardSpeaker
-from ...hardware.rig import Rig
+from ...hardware.rig import Rig, audio_of
 from ...hardware.simulated.screen import NoWindow
 from ...hardware.simulated.speaker import SilentSpeaker
 from ...hardware.streams.network import configure_lsl
 from ...hardware.triggers.opening import open_triggers, outputs_needed
 from ...plan.errors import InputError, RunError
 from ..interruptions import catch_stop_signals
-from .clicks import SPACING_S, click_plan, open_markers, run_plan
+from .clicks import SPACING_S, click_plan, run_plan
 from .echoes import Echoes, find_echoes
 from .loopbacks import CardEnd, LoopbackEnd, open_amplifier_end
+from .markers_only import open_markers
 
 
 @dataclass(frozen=True)
@@ -36,15 +37,6 @@ class Measurement:
     pulses: tuple[Pulse, ...]
     loopback: str | None
     echoes: Echoes | None
-
-
-def audio_of(rig: Rig) -> AudioSettings:
-    if rig.audio is None:
-        raise InputError(
-            f"The rig {rig.name} has no `audio` section.",
-            "Add `audio: {device: NAME}`, with a name that `earmark doctor` lists.",
-        )
-    return rig.audio
 
 
 def measure(rig: Rig, *, n_clicks: int, tell: Callable[[str], None]) -> Measurement:

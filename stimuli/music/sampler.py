@@ -4,9 +4,8 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
+from ..filtering import Wave
 from .soundfont import Gen, Zone
-
-Wave = NDArray[np.float32]
 
 _OPEN_CENTS = 13500  # a cutoff of 20 kHz, which stands for no filter
 _LOWEST_CENTS = 1500

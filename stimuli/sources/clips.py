@@ -11,7 +11,7 @@ from ...plan.sound import Audio
 from ..audio_files import audio_facts, blocks, read_audio
 from .shaping import with_length
 
-_ROUNDING_S = 0.001  # people copy a file's length to the millisecond
+ROUNDING_S = 0.001  # people copy a file's length to the millisecond
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class AudioClip:
         if self.channel is not None and not 1 <= self.channel <= facts.channels:
             raise InputError(f"{self.path} has no channel {self.channel}.", f"It has {facts.channels}, counted from 1.")
         left_s = facts.seconds - self.start_s
-        if self.start_s < 0 or left_s <= 0 or (self.seconds or 0) > left_s + _ROUNDING_S:
+        if self.start_s < 0 or left_s <= 0 or (self.seconds or 0) > left_s + ROUNDING_S:
             span = "" if self.seconds is None else f" to {self.start_s + self.seconds:g} s"
             raise InputError(
                 f"{self.path} lasts {facts.seconds:.3f} s, so it has no part from {self.start_s:g} s{span}.",

@@ -5,7 +5,8 @@ import shutil
 import pytest
 
 from earmark.dataset.export import export_dataset
-from earmark.dataset.sittings import check_root, find_sittings, next_sitting_folder
+from earmark.dataset.joining import check_root
+from earmark.dataset.sittings import find_sittings, next_sitting_folder
 from earmark.plan import InputError
 from support.sittings import Amplifier, new_sitting, record_run
 

@@ -6,7 +6,8 @@ import pytest
 
 from earmark.paradigms.registry import BUILTIN_PARADIGMS, builtin_paradigm
 from earmark.plan import AskChoice, Feedback, InputError, Show
-from earmark.protocols.loading import dump_protocol, load_protocol
+from earmark.protocols.dumping import dump_protocol
+from earmark.protocols.loading import load_protocol
 from earmark.protocols.planning import build_plan, plan_digest
 from earmark.stimuli.package_data import packaged_path
 from earmark.stimuli.rendering import sound_key

@@ -1,7 +1,8 @@
 import openpyxl
 import pytest
 
-from earmark.protocols.loading import dump_protocol, load_protocol
+from earmark.protocols.dumping import dump_protocol
+from earmark.protocols.loading import load_protocol
 from earmark.protocols.planning import plan_digest
 from support.authoring import one_task, plan_of, problems_of, table_protocol, trials_of, write, write_tone
 

@@ -4,7 +4,8 @@ import pytest
 
 from earmark.hardware.home import home_folder
 from earmark.protocols.catalogue import builtin_protocols, builtin_rigs
-from earmark.protocols.loading import dump_protocol, dump_rig, load_protocol, load_rig
+from earmark.protocols.dumping import dump_protocol, dump_rig
+from earmark.protocols.loading import load_protocol, load_rig
 from earmark.protocols.planning import plan_digest
 from support.authoring import one_task, plan_of, problems_of, write, write_tone
 

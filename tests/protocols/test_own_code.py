@@ -3,7 +3,8 @@ import re
 import pytest
 
 from earmark.plan import InputError
-from earmark.protocols.loading import dump_protocol, load_protocol
+from earmark.protocols.dumping import dump_protocol
+from earmark.protocols.loading import load_protocol
 from earmark.protocols.overview import overview
 from support.authoring import install_package, one_task, plan_of, problems_of, trials_of, write
 from support.bids import assert_valid, read_tsv

@@ -179,9 +179,9 @@ def test_a_failed_export_does_not_cost_the_rest_of_the_session(protocol, root, m
         raise PermissionError("the table is open in a spreadsheet")
 
     monkeypatch.setattr("earmark.session.blocks.export_run", refuse)
-    outcome = fast_session(protocol, root)
-    assert outcome.ending == "failed"
-    assert "earmark export" in outcome.problems[0]
+    script = Script()
+    assert fast_session(protocol, root, script).ending == "failed"
+    assert "earmark export" in script.statuses[-1].alarms[0]
     assert len(journal_of(root, "trial_end")) == len(ALL_TRIALS)
 
 

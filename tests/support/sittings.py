@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from earmark.dataset.joining import create_sitting
 from earmark.dataset.record import (
     Event,
     JournalStart,
@@ -15,7 +16,6 @@ from earmark.dataset.record import (
     TrialEnd,
     TrialStart,
 )
-from earmark.dataset.sittings import create_sitting
 from earmark.dataset.xdf.writer import XdfWriter
 from earmark.hardware.signals import Channel, Layout, RecordedStream
 

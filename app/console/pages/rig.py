@@ -85,6 +85,8 @@ class RigPage(Page):
             audio = {"device": chosen["name"], "api": chosen["api"], "rate": chosen["rate"]}
         nobody = self._screen.value == SIMULATED  # with no screen to read, the participant is simulated too
         port = (self._port.value or "").strip() or None
+        if port and not self._adapter.value:
+            raise InputError(f"The trigger port {port} has no interface.", "Choose one, or empty the port.")
         return {
             "name": (self._name.value or "").strip(),
             "line_frequency": self._mains.value,

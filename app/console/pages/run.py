@@ -108,11 +108,10 @@ class RunPage(Page):
         self._phase.set_text(_PHASES.get(status.phase, status.phase.capitalize()))
         self._phase.classes(replace=f"phase {status.phase}")
         self._message.set_text(status.message)
-        minutes, seconds = divmod(round(status.seconds_left), 60)
         figures = (status.task, f"{status.block} of {status.n_blocks}", f"{status.trial or '–'} of {status.n_trials}")
-        for label, text in zip(self._figures.values(), (*figures, f"{minutes}:{seconds:02}"), strict=True):
+        for label, text in zip(self._figures.values(), (*figures, status.time_left), strict=True):
             label.set_text(text if status.block else "–")
-        self._bar.set_value(round(1 - status.seconds_left / status.seconds_total, 3) if status.seconds_total else 0)
+        self._bar.set_value(round(status.share_done, 3))
 
     def _enable_controls(self, status: Status) -> None:
         enabled: dict[Action, bool] = {

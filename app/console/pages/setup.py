@@ -8,6 +8,7 @@ from nicegui import ui
 from ....hardware.rig import Rig
 from ....hardware.room import simulated_parts
 from ....plan.errors import InputError
+from ....plan.labels import session_name
 from ....plan.selection import Selection
 from ....protocols.loading import load_protocol, load_rig
 from ....protocols.model import Protocol
@@ -80,7 +81,7 @@ class SetupPage(Page):
 
     def _offer(self, session: Unfinished) -> None:
         manifest = session.sitting.manifest
-        who = f"sub-{manifest.subject}" + (f" ses-{manifest.session}" if manifest.session else "")
+        who = session_name(manifest.subject, manifest.session)
         kind = "Simulated session" if manifest.simulated else "Session"
         with box("inline"):
             done = f"{session.trials_done} of {session.trials_planned} trials"

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....analysis.quality import FIXES, rate_channels, spectrum
-from ....hardware.electrodes import position
+from ....hardware.electrodes import seen_from_above
 
 SUMMARY_S = 3.0
 
@@ -28,7 +28,7 @@ def summarise(
     poor = [index for index, quality in enumerate(qualities) if quality.state in ("noisy", "mains")]
     return {
         "channels": [
-            {"name": each.name, "state": each.state, "uv": round(each.rms_uv), "at": _seen_from_above(each.name)}
+            {"name": each.name, "state": each.state, "uv": round(each.rms_uv), "at": seen_from_above(each.name)}
             for each in qualities
         ],
         "fixes": FIXES,
@@ -37,13 +37,3 @@ def summarise(
         "median_db": np.median(decibels, axis=1).round(1).tolist(),
         "poor_db": [[names[index], decibels[:, index].round(1).tolist()] for index in poor[:_POOR_SPECTRA]],
     }
-
-
-def _seen_from_above(name: str) -> tuple[float, float] | None:
-    """Towards the right ear and the nose; 1 is the circle through both."""
-    place = position(name)
-    if place is None:
-        return None
-    radius = np.arccos(np.clip(place[2], -1, 1)) / (np.pi / 2)
-    azimuth = np.arctan2(place[0], place[1])
-    return round(float(radius * np.sin(azimuth)), 3), round(float(radius * np.cos(azimuth)), 3)

@@ -12,7 +12,8 @@ from earmark.hardware.streams.profiles import resolve_layout
 from earmark.hardware.streams.settings import EegSettings
 from earmark.plan.errors import InputError
 from earmark.protocols.catalogue import known_rigs
-from earmark.protocols.loading import dump_rig, load_rig
+from earmark.protocols.dumping import dump_rig
+from earmark.protocols.loading import load_rig
 from support.needs import shared_file
 
 DSI = "P3 C3 F3 Fz F4 C4 P4 Cz Pz Fp1 Fp2 T3 T5 O1 O2 X3 X2 F7 F8 X1 A2 T6 T4 TRG"

@@ -1,0 +1,22 @@
+"""The results of `earmark analyze`, for the terminal."""
+
+import pandas as pd
+
+from ..analysis.pages.html import number, p_value, percent
+
+
+def as_text(results: pd.DataFrame, group: pd.DataFrame) -> str:
+    """Each participant's results, then the group's, for a terminal."""
+    if results.empty:
+        return ""
+    means = group[group["subjects"] > 1].rename(columns={"subjects": "n"}).assign(subject="group")
+    table = pd.concat([results, means]) if len(means) else results
+    shown = table[["subject", "task"]].assign(
+        method=table["method"] + table["primary"].map({True: " *", False: "  "}),
+        accuracy=table["accuracy"].map(percent),
+        chance=table["chance"].map(percent),
+        n=table["n"],
+        p=table["p"].map(p_value),
+        **{"bits/min": table["itr_bits_per_min"].map(number)},
+    )
+    return f"{shown.to_string(index=False)}\n* the primary, cross-validated figure"
