@@ -13,6 +13,7 @@ from .alignment.curves import Floats, Series
 from .alignment.placing import place_by_stamps, place_events
 from .alignment.timeline import Timeline, fit_timeline
 from .bids import brainvision
+from .bids.edited_tables import with_marks
 from .bids.eeg_sidecar import CHANNEL_COLUMNS, channel_rows, eeg_sidecar
 from .bids.event_sidecar import event_sidecar
 from .bids.events import NO_EEG, EventRows, Row, columns_of, in_order
@@ -79,7 +80,9 @@ class Conversion:
             self.sitting.manifest, self.sitting.task(self.name.task), self.layout, findings, self.redact
         )
         write_json(self._path("eeg.json"), with_additions(sidecar, self.sitting.root / self.name.file("eeg.json")))
-        write_table(self._path("channels.tsv"), CHANNEL_COLUMNS, channel_rows(self.layout, findings.bad_channels))
+        channels = channel_rows(self.layout, findings.bad_channels)
+        old_table = self.sitting.root / self.name.file("channels.tsv")
+        write_table(self._path("channels.tsv"), CHANNEL_COLUMNS, with_marks(channels, old_table))
 
     def write_auxiliary(self, streams: Sequence[XdfStream]) -> None:
         labels: set[str] = set()

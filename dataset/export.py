@@ -13,6 +13,7 @@ from ..plan.errors import InputError, RunError
 from .bids.hand_edits import read_json
 from .bids.names import RunName
 from .bids.privacy import Redactor
+from .bids.replaced_tables import keep_edited_tables
 from .bids.shared_files import describe_dataset, list_run, publish_stimuli
 from .bids.staging import move_staged, staging_folder
 from .bids.text_files import write_json
@@ -179,9 +180,15 @@ class _RunExport:
 
     def _publish(self, name: RunName, findings: Findings, start_unix_time: float | None) -> Findings:
         with dataset_lock(self._root):
+            notes = keep_edited_tables(self.folder, self._root)
             move_staged(self.folder, self._root)
             problems = list_run(self._root, name, self._manifest, start_unix_time) if findings.eeg else []
-            findings = findings.model_copy(update={"problems": (*findings.problems, *map(self._redact, problems))})
+            findings = findings.model_copy(
+                update={
+                    "problems": (*findings.problems, *map(self._redact, problems)),
+                    "notes": (*findings.notes, *notes),
+                }
+            )
             with atomic_path(findings_path(self._root, name.stem), durable=False) as draft:
                 write_json(draft, findings.model_dump(mode="json"))
         return findings

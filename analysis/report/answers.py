@@ -27,7 +27,8 @@ def summarise_answers(runs: Sequence[Run]) -> list[AnswerSummary]:
     if not runs:
         return []
     answers = pd.concat([responses_in(_counted(run.events)).assign(task=run.task) for run in runs])
-    return [_summary(*names, part) for names, part in answers.groupby(["task", "question"], sort=False)]
+    groups = answers.groupby(["task", "question"], sort=False)
+    return [_summary(task, question, part) for (task, question), part in groups]
 
 
 def _counted(events: pd.DataFrame) -> pd.DataFrame:

@@ -10,7 +10,10 @@ from ...plan.errors import InputError
 from ...plan.sound import Cell
 from .hand_edits import left_alone, write_if_changed
 
-_BIDS_COLUMNS = ("participant_id", "age", "sex", "handedness", "species", "filename", "acq_time")
+_BIDS_COLUMNS = (
+    *("participant_id", "age", "sex", "handedness", "species", "filename", "acq_time"),
+    *("name", "status", "status_description"),
+)
 _EMPTY = ("", "n/a", "#n/a")
 Table = dict[str, dict[str, str]]
 """Each row's cells, by the cell in its first column."""
@@ -29,6 +32,20 @@ def complete_table(path: Path, key: str, rows: Sequence[Mapping[str, Cell]], *, 
     ordered = sorted(table, key=lambda label: re.sub(r"\d+", lambda digits: digits[0].zfill(40), label))
     lines = [list(columns), *([table[label].get(column, MISSING) for column in columns] for label in ordered)]
     write_if_changed(path, "".join("\t".join(line) + "\n" for line in lines))
+
+
+def with_marks(channels: Sequence[Mapping[str, Cell]], path: Path) -> list[dict[str, Cell]]:
+    """Rebuilt rows of channels.tsv, in which a channel that the old file calls bad stays so."""
+    try:
+        _, theirs = _read_table(path, "name")
+    except InputError:
+        theirs = {}  # a rebuild is how a damaged table is mended, and `keep_edited_tables` keeps it
+    marks = {
+        name: {"status": "bad", "status_description": cells.get("status_description")}
+        for name, cells in theirs.items()
+        if cells.get("status", "").lower() == "bad"
+    }
+    return [{**row, **marks.get(cell_text(row["name"]), {})} for row in channels]
 
 
 def _read_table(path: Path, key: str) -> tuple[dict[str, None], Table]:

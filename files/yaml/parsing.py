@@ -84,7 +84,7 @@ class _TreeBuilder:
         if len(documents) > 1:
             raise documents[1].place.problem("a second YAML document starts here.", "Remove the `---` above it.")
         if not isinstance(documents[0].value, dict):
-            raise documents[0].place.problem("this file holds no settings.", "Write lines such as `name: my-study`.")
+            raise documents[0].place.problem("this file holds no settings.", "Write lines of the form `key: value`.")
         return documents[0]
 
     def _node(self, event: Any, depth: int) -> Node:

@@ -155,7 +155,7 @@ def test_an_export_that_fails_halfway_changes_no_file(tmp_path, monkeypatch):
     with pytest.raises(RunError, match="No space left"):
         export_dataset(tmp_path)
     assert {file: file.read_bytes() for file in (tmp_path / "sub-01").rglob("*.*")} == before
-    assert {path.suffix for path in (tmp_path / ".earmark").iterdir()} == {".lock"}
+    assert {path.name for path in (tmp_path / ".earmark").iterdir() if path.suffix != ".lock"} == {"written"}
 
 
 def test_sessions_that_export_at_once_keep_the_shared_tables_whole(tmp_path):
@@ -186,7 +186,7 @@ def test_a_second_sitting_with_the_same_run_does_not_overwrite_the_first(tmp_pat
 def test_a_newer_format_is_refused(tmp_path, name):
     path = new_sitting(tmp_path).folder / name
     path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": 2, "new": 1}) + "\n")
-    with pytest.raises(InputError, match=f"{name} has format version 2.*Update Earmark"):
+    with pytest.raises(InputError, match=f"{name} has format version 2.*Upgrade Earmark"):
         export_dataset(tmp_path)
 
 

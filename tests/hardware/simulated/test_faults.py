@@ -61,7 +61,7 @@ def test_ground_truth_waits_for_its_folder_and_needs_no_closing(tmp_path):
     [
         ("smoke", "no fault named 'smoke'.*drift, jitter"),
         ("jitter=5", "has no unit"),
-        ("drift=fast", "valid number"),
+        ("drift=fast", "not a number"),
         ("dropout=2min", "shorter than dropout_every"),
         ("dead-channel=Q9", "no channel 'Q9'.*Fp1"),
     ],

@@ -150,9 +150,9 @@ def test_a_lab_adds_a_profile_that_is_recognised_before_a_built_in_one(encoding)
         ("channels: {Cz: brain}", "not a channel type"),
         ("format_version: 2", "format_version"),
         ("labels: [a", "not valid YAML"),
-        ("- a list", "not valid"),
-        ("[" * 50 + "]" * 50, "nested too deeply"),
-        ("stream: {name: *EEG}", "needs quotes"),
+        ("- a list", "holds no settings"),
+        ("[" * 50 + "]" * 50, "nesting is deeper"),
+        ("stream: {name: *EEG}", "put quotes"),
     ],
     ids=lambda text: text[:20],
 )
