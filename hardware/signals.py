@@ -32,6 +32,7 @@ class Layout(Settings):
     latency_s: float = 0.0
     """How much later than the voltage at the electrode a sample is stamped."""
     unix_stamps: bool = False
+    """For the record only."""
     trigger_mask: int | None = None
     """The wired bits of the TRIG channel."""
     assumptions: tuple[str, ...] = ()

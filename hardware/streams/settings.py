@@ -98,7 +98,7 @@ class DeviceFacts(Settings):
     latency: Annotated[SignedSeconds, Field(ge=-5, le=5)] | None = None
     """How much later than the voltage at the electrode a sample is stamped."""
     unix_stamps: bool | None = None
-    """The stamps are wall-clock time rather than LSL time. A live stream is judged by its stamps instead."""
+    """For the record: the stamps are wall-clock time. Alignment tells that from the stamps themselves."""
     trigger_mask: Annotated[int, BeforeValidator(_any_base), Field(gt=0)] | None = None
     """The wired bits of the trigger channel, such as 0xFF."""
 
