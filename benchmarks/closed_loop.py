@@ -18,8 +18,9 @@ from common import Results, scratch
 
 from earmark.hardware.streams.network import configure_lsl
 from support.jack_card import DEVICE, PERIOD, jack_card
-from support.sessions import running, write_yaml
-from support.two_tones import RATE, tone_amplitudes, two_tone_protocol
+from support.sessions import SIMULATED_PARTICIPANT, run_arguments, running
+from support.sound import RATE
+from support.two_tones import tone_amplitudes, two_tone_protocol
 
 EEG_RATE = 128
 CHUNK = 4  # samples; small headsets send about this many at once
@@ -70,12 +71,11 @@ def main() -> int:
     with scratch() as folder:
         configure_lsl("machine")
         protocol = two_tone_protocol(folder, seconds=DUET_S, step=1, weights=[-1, 1], bias=0)
-        unattended = {"display": {"simulated": True}, "input": {"simulated": True}}
-        rig = {"name": "loop", "audio": {"device": DEVICE}, "eeg": {"stream": {"name": "amp"}}, **unattended}
-        arguments = ["--rig", write_yaml(folder / "rig.yaml", rig), "--subject", "01", "--out", folder / "bids"]
+        rig = SIMULATED_PARTICIPANT | {"name": "loop", "audio": {"device": DEVICE}, "eeg": {"stream": {"name": "amp"}}}
+        arguments = run_arguments(protocol, rig, folder / "bids")
         with jack_card() as card, card.capture() as capture, swapping_headset() as swaps:
             part = ["--blocks", "1", "--trials", "2"]
-            with running(folder / "link", "run", protocol, *arguments, *part, env=os.environ | card.env) as session:
+            with running(folder / "link", *arguments, *part, env=os.environ | card.env) as session:
                 session.result(0)
             delays_ms = 1000 * delays_s(capture.read(), swaps)
     card_ms = 1000 * PERIOD / RATE

@@ -4,7 +4,7 @@ import pytest
 import pyxdf
 
 from earmark.analysis.quality import rate_channels, spectrum
-from support.needs import shared_file
+from support.needs import shared_file, shared_files
 
 RATE = 160
 
@@ -33,7 +33,7 @@ def test_real_eeg_passes_with_its_blinks_and_with_a_dc_amplifiers_offset_and_dri
 
 
 def test_a_real_dry_headband_passes():
-    runs = sorted(shared_file("eeg/muse-oddball").glob("*.csv"))
+    runs = shared_files("eeg/muse-oddball/*.csv")
     assert len(runs) == 6
     for run in runs:
         assert states_in_every_two_seconds(np.loadtxt(run, delimiter=",", skiprows=1)[:, 1:5], 256) == {"good"}

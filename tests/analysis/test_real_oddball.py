@@ -7,29 +7,22 @@ import pytest
 from earmark.dataset.importing import ImportRequest, import_xdf
 from earmark.dataset.xdf.writer import XdfWriter
 from support.analysis import findings_of
-from support.needs import shared_file
+from support.needs import shared_files
+from support.sittings import header_xml
 
 CHANNELS = ["TP9", "AF7", "AF8", "TP10"]
-
-
-def header(name, kind, count, rate, value_format, description=""):
-    return (
-        f"<info><name>{name}</name><type>{kind}</type><channel_count>{count}</channel_count>"
-        f"<nominal_srate>{rate}</nominal_srate><channel_format>{value_format}</channel_format>"
-        f"<desc>{description}</desc></info>"
-    )
 
 
 @pytest.fixture(scope="module")
 def root(tmp_path_factory):
     folder = tmp_path_factory.mktemp("muse")
     labels = "".join(f"<channel><label>{name}</label><unit>microvolts</unit></channel>" for name in CHANNELS)
-    for source in sorted(shared_file("eeg/muse-oddball").glob("*.csv")):
+    for source in shared_files("eeg/muse-oddball/*.csv"):
         table, path = pd.read_csv(source), folder / f"{source.stem}.xdf"
         marked = table[table["Marker0"] > 0]
         with XdfWriter(path) as writer:
-            eeg = writer.add_stream(header("Headband", "EEG", 4, 256, "float32", f"<channels>{labels}</channels>"))
-            markers = writer.add_stream(header("Tones", "Markers", 1, 0, "int32"))
+            eeg = writer.add_stream(header_xml("Headband", "EEG", 4, 256, "float32", f"<channels>{labels}</channels>"))
+            markers = writer.add_stream(header_xml("Tones", "Markers", 1, 0, "int32"))
             writer.write_samples(eeg, table[CHANNELS].to_numpy(np.float32), table["timestamps"].to_numpy())
             writer.write_samples(markers, marked[["Marker0"]].to_numpy(np.int32), marked["timestamps"].to_numpy())
         import_xdf(ImportRequest(file=path, root=folder / "bids", subject="01", task="oddball"))

@@ -8,11 +8,11 @@ from earmark.analysis.stretch import Stretch
 from earmark.analysis.studies import beat_features
 from earmark.analysis.studies.blinks import blink_remover
 from earmark.analysis.studies.deviant_classifiers import pick_intervals
-from support.analysis import record
+from support.simulator import simulate_eeg
 
 
-def sine(frequency_hz, seconds=60, rate=300):
-    return Stretch(np.sin(2 * np.pi * frequency_hz * np.arange(seconds * rate) / rate)[None], rate, 0, np.empty(0))
+def sine(frequency_hz, rate=300):
+    return Stretch(np.sin(2 * np.pi * frequency_hz * np.arange(60 * rate) / rate)[None], rate, 0, np.empty(0))
 
 
 def test_filtering_and_decimation_keep_the_time_of_a_wave():
@@ -42,7 +42,7 @@ def test_intervals_are_picked_where_the_classes_differ():
 
 
 def test_ica_takes_out_blinks_and_finds_none_where_there_are_none():
-    blinking, still = (record(120, blinks_per_minute=rate)[0].T.astype(float) for rate in (20, 0))
+    blinking, still = (simulate_eeg(120, blinks_per_minute=rate)[0].T.astype(float) for rate in (20, 0))
     fz = 3
     error_uv = np.std((blink_remover(blinking, [0, 1]) @ blinking - still)[fz])
     assert error_uv < 0.4 * np.std((blinking - still)[fz])

@@ -3,19 +3,14 @@ import sys
 
 import pytest
 
+from support.authoring import write
 from support.cli import earmark, earmark_json
 from support.outlets import Outlet
 
 
-def rig_file(tmp_path, text):
-    path = tmp_path / "rig.yaml"
-    path.write_text(text, encoding="utf-8")
-    return path
-
-
 @pytest.mark.realtime
 def test_a_sound_rig_passes_and_its_stream_is_listed(tmp_path):
-    rig = rig_file(tmp_path, "{name: booth, line_frequency: 50, eeg: {stream: {name: amp}}}")
+    rig = write(tmp_path / "rig.yaml", "{name: booth, line_frequency: 50, eeg: {stream: {name: amp}}}")
     with Outlet("amp", channels=[{"label": "n", "type": "MISC"}, "Fz", "Cz"]):
         result = earmark_json("doctor", "--rig", rig, "--protocol", "demo", "--out", tmp_path)
     checks = {check["name"]: check for check in result["checks"]}
@@ -28,15 +23,16 @@ def test_a_sound_rig_passes_and_its_stream_is_listed(tmp_path):
 
 @pytest.mark.realtime
 def test_a_headset_that_sends_slower_than_it_says_is_a_fault(tmp_path):
-    rig = rig_file(
-        tmp_path, "{name: booth, eeg: {adapter: simulated, simulation: {dropout: 0.1 s, dropout_every: 0.2 s}}}"
+    rig = write(
+        tmp_path / "rig.yaml",
+        "{name: booth, eeg: {adapter: simulated, simulation: {dropout: 0.1 s, dropout_every: 0.2 s}}}",
     )
     assert "earmark-simulated states 250 Hz, but 1" in earmark("doctor", "--rig", rig, status=1).stderr
 
 
 def test_every_missing_part_is_named_at_once(tmp_path):
-    rig = rig_file(
-        tmp_path,
+    rig = write(
+        tmp_path / "rig.yaml",
         "{name: booth, eeg: {stream: {name: absent-amp}}, audio: {device: absent-card},"
         " triggers: {adapter: serial, port: absent-port}}",
     )

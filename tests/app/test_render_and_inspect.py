@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 import pyxdf
 import soundfile
-from playwright.sync_api import sync_playwright
 
 from earmark.app.commands import inspect, render
 from earmark.app.listening.page import write_listening_page
 from earmark.plan import InputError, Sound, SoundEvent, Stream
 from earmark.stimuli import OneEar, Tone
 from support.cli import earmark, earmark_json
-from support.needs import program, shared_file
-from support.sound import meter_dba, plan_of
+from support.console import open_browser
+from support.needs import shared_file, shared_files
+from support.sound import meter_dba, plan_playing
 
 HOSTILE = '<img src=x onerror="document.title=1">'
 
@@ -34,8 +34,10 @@ def test_the_page_marks_events_plays_a_mix_or_a_stem_and_keeps_names_as_text(tmp
     streams = Stream("low", OneEar(Tone(200, 20), "left")), Stream(HOSTILE, OneEar(Tone(900, 20), "right"))
     sound = Sound(HOSTILE, 16000, 320000, streams, (SoundEvent(80000, "deviant", "low"), SoundEvent(0, "beat")))
     for _ in range(2):  # its own page may be replaced
-        write_listening_page(plan_of(sound, sound), tmp_path, title=HOSTILE, stems=True, on_progress=lambda *_: None)
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=program("chromium")) as browser:
+        write_listening_page(
+            plan_playing(sound, sound), tmp_path, title=HOSTILE, stems=True, on_progress=lambda *_: None
+        )
+    with open_browser() as browser:
         page = browser.new_page()
         page.goto((tmp_path / "index.html").as_uri())
         assert page.title().startswith(HOSTILE) and page.inner_text(".sound h3") == HOSTILE
@@ -68,7 +70,7 @@ def test_inspect_gives_the_fields_that_scripts_rely_on():
 
 
 def test_inspect_counts_what_pyxdf_finds(capsys):
-    for path in shared_file("xdf").iterdir():
+    for path in shared_files("xdf/*"):
         inspect.command(path, as_json=True)
         found = [(row["id"], row["name"], row["samples"]) for row in json.loads(capsys.readouterr().out)["streams"]]
         streams = pyxdf.load_xdf(path, synchronize_clocks=False, dejitter_timestamps=False)[0]

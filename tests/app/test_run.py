@@ -7,17 +7,20 @@ import pytest
 
 from support.cli import earmark, earmark_json
 from support.outlets import Outlet
-from support.sessions import fast_session, journal_of, short_protocol, write_yaml
-
-NO_ROOM = {"audio": {"device": "simulated"}, "display": {"simulated": True}, "input": {"simulated": True}}
+from support.sessions import (
+    SIMULATED_ROOM,
+    fast_session,
+    journal_of,
+    run_arguments,
+    short_protocol,
+)
 
 
 def run(folder, rig, *options, status):
-    rig = write_yaml(folder / "rig.yaml", {"name": "booth", "line_frequency": 50} | rig)
+    rig = {"name": "booth", "line_frequency": 50} | rig
     protocol = short_protocol(folder, blocks=1, trials=1)
     environment = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
-    arguments = ("run", protocol, "--rig", rig, "--subject", "01", "--out", folder / "bids", *options)
-    return earmark_json(*arguments, status=status, env=environment)
+    return earmark_json(*run_arguments(protocol, rig, folder / "bids"), *options, status=status, env=environment)
 
 
 @pytest.mark.parametrize(
@@ -49,9 +52,9 @@ def test_a_preflight_fault_stops_the_session_unless_it_is_overridden(tmp_path):
         "adapter": "simulated",
         "simulation": {"headset": {"channels": ["Cz", "Pz"]}, "dead_channels": ["Cz", "Pz"]},
     }
-    assert "--override" in run(tmp_path, NO_ROOM | {"eeg": dead}, status=1)["error"]
+    assert "--override" in run(tmp_path, SIMULATED_ROOM | {"eeg": dead}, status=1)["error"]
     assert not (tmp_path / "bids").exists()
-    result = run(tmp_path, NO_ROOM | {"eeg": dead}, "--override", "testing the cables", status=0)
+    result = run(tmp_path, SIMULATED_ROOM | {"eeg": dead}, "--override", "testing the cables", status=0)
     assert result["reports"][0]["verdict"] == "bad"
     assert any(
         remark["topic"] == "override" and "testing the cables" in remark["text"]
@@ -62,7 +65,7 @@ def test_a_preflight_fault_stops_the_session_unless_it_is_overridden(tmp_path):
 @pytest.mark.realtime
 def test_another_programs_stream_is_recorded(tmp_path):
     with Outlet("amp", channels=["Fz", "Cz", "Pz", "Oz"]):
-        assert run(tmp_path, NO_ROOM | {"eeg": {"stream": {"name": "amp"}}}, status=0)["status"] == "finished"
+        assert run(tmp_path, SIMULATED_ROOM | {"eeg": {"stream": {"name": "amp"}}}, status=0)["status"] == "finished"
     (channels,) = (tmp_path / "bids").rglob("*_channels.tsv")
     assert "Oz\tEEG" in channels.read_text(encoding="utf-8")
 

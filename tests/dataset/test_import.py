@@ -37,8 +37,8 @@ def bring(file, root, subject="01", **options):
     return import_xdf(ImportRequest(file, root, subject, TASK, **options)).findings[0]
 
 
-def read_raw(root, subject="01"):
-    return mne.io.read_raw_brainvision(run_file(root, "eeg.vhdr", subject), verbose="error")
+def read_raw(root):
+    return mne.io.read_raw_brainvision(run_file(root, "eeg.vhdr"), verbose="error")
 
 
 @pytest.fixture(scope="module")

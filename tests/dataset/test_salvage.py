@@ -29,8 +29,8 @@ ENTRIES = [
 ]
 
 
-def statuses(root, **which):
-    return [(row["id"], row["trial_status"]) for row in read_tsv(run_file(root, "events.tsv", **which))]
+def statuses(root):
+    return [(row["id"], row["trial_status"]) for row in read_tsv(run_file(root, "events.tsv"))]
 
 
 @settings(max_examples=25)

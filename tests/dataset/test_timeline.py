@@ -9,8 +9,8 @@ from earmark.dataset.alignment.timeline import fit_timeline
 RATE = 500.0
 
 
-def fit(stamps, rate=RATE, **options):
-    return fit_timeline(Series(len(stamps), lambda start, stop: stamps[start:stop]), rate, **options)
+def fit(stamps, rate=RATE):
+    return fit_timeline(Series(len(stamps), lambda start, stop: stamps[start:stop]), rate)
 
 
 def true_times(seconds, rate=RATE, drift_ppm=80):

@@ -8,15 +8,9 @@ from hypothesis.extra.numpy import arrays
 
 from earmark.dataset.xdf.writer import XdfWriter
 from support.recordings import read_xdf
+from support.sittings import header_xml
 
 FORMATS = {"float32": "f4", "double64": "f8", "int8": "i1", "int16": "i2", "int32": "i4", "int64": "i8"}
-
-
-def header(channel_format, n_channels, rate=100):
-    return (
-        f"<info><name>Tête</name><type>EEG</type><channel_count>{n_channels}</channel_count>"
-        f"<nominal_srate>{rate}</nominal_srate><channel_format>{channel_format}</channel_format></info>"
-    )
 
 
 @given(st.sampled_from(sorted(FORMATS)), st.integers(1, 5), st.lists(st.integers(0, 300), min_size=1), st.data())
@@ -26,7 +20,7 @@ def test_numbers_of_every_format_come_back_exactly(tmp_path_factory, channel_for
     stamps = 5 + np.random.default_rng(0).uniform(size=len(samples))
     path = tmp_path_factory.mktemp("xdf") / "a.xdf"
     with XdfWriter(path) as writer:
-        stream_id = writer.add_stream(header(channel_format, n_channels))
+        stream_id = writer.add_stream(header_xml("Tête", "EEG", n_channels, 100, channel_format))
         for rows in np.split(np.arange(len(samples)), np.cumsum(sizes)[:-1]):
             writer.write_samples(stream_id, np.asfortranarray(samples[rows]), stamps[rows])
             writer.write_boundary()
@@ -40,7 +34,7 @@ def test_numbers_of_every_format_come_back_exactly(tmp_path_factory, channel_for
 def test_text_and_clock_offsets_are_readable_before_the_file_is_closed(tmp_path):
     texts = [["", "é\t音\0"], ["x" * 70_000, "y" * 255]]
     with XdfWriter(tmp_path / "a.xdf") as writer:
-        stream_id = writer.add_stream(header("string", 2, rate=0))
+        stream_id = writer.add_stream(header_xml("Tête", "Markers", 2, 0, "string"))
         writer.write_strings(stream_id, [[text.encode() for text in sample] for sample in texts], [1.0, 2.0])
         writer.write_clock_offset(stream_id, 1.5, 100.0)
         stream = read_xdf(tmp_path / "a.xdf", synchronize=True)["Tête"]

@@ -10,16 +10,13 @@ from scipy import signal
 from earmark.plan import Break, InputError
 from earmark.stimuli import render
 from support.needs import shared_file
+from support.sound import RATE, meter_dba, pitch_hz, rms
 from support.studies import (
-    RATE,
     changed_task,
-    dba,
     events_in,
     main_task,
-    pitch_hz,
     questions_of,
     real_trials,
-    rms,
     settings_of,
     sounds_by_name,
     sounds_of,
@@ -99,7 +96,7 @@ def test_an_excerpt_has_its_tempo_with_a_players_fluctuation(sounds, excerpt):
     assert 60 / intervals_s.mean() == pytest.approx(TEMPI[excerpt], rel=0.01)
     assert 0.001 < intervals_s.std() / intervals_s.mean() < 0.04
     left, right = render(sound).samples.T
-    assert dba(left) == pytest.approx(60, abs=0.3) and not right.any()
+    assert meter_dba(left) == pytest.approx(60, abs=0.3) and not right.any()
     assert all(
         rms(left[beat : beat + 4800]) > 2 * rms(left[beat - 4800 : beat]) for beat in beats_of(sound, excerpt)[1:-1]
     )

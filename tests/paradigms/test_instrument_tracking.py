@@ -14,13 +14,11 @@ from earmark.protocols.loading import load_protocol
 from earmark.protocols.planning import build_plan
 from earmark.stimuli import render
 from support.needs import shared_file
+from support.sound import RATE, meter_dba, pitch_hz
 from support.studies import (
-    RATE,
     changed_protocol,
     changed_task,
-    dba,
     main_task,
-    pitch_hz,
     real_trials,
     settings_of,
     sounds_by_name,
@@ -77,7 +75,7 @@ def test_the_clarinet_plays_bachs_alto_and_the_saxophone_his_tenor(task):
         starts = [round((note.offset * 60 / 84 + 0.12) * RATE) for note in notes]
         heard_hz = [pitch_hz(stems[instrument][start : start + 9600, 0]) for start in starts]
         assert heard_hz == pytest.approx([note.pitch.frequency for note in notes], rel=0.02)
-        assert dba(stems[instrument][:, 0]) == pytest.approx(62, abs=0.3)
+        assert meter_dba(stems[instrument][:, 0]) == pytest.approx(62, abs=0.3)
 
 
 def test_the_noise_is_white_for_30_seconds(task):

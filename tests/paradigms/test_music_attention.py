@@ -4,21 +4,17 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import signal
 
 from earmark.plan import Feedback, InputError, Play, Show, Wait
 from earmark.stimuli import render
 from support.needs import shared_file
+from support.sound import RATE, dba_of_both_ears, pitch_hz, right_ear_lag_s, rms
 from support.studies import (
-    RATE,
     changed_task,
-    dba_of_both_ears,
     events_in,
     main_task,
-    pitch_hz,
     questions_of,
     real_trials,
-    rms,
     settings_of,
     sounds_by_name,
     sounds_of,
@@ -36,13 +32,6 @@ def sounds():
 @pytest.fixture(scope="module")
 def stems(sounds):
     return render(sounds["mix-0-0-0"]).stems()
-
-
-def right_ear_lag_s(stereo):
-    low = signal.sosfiltfilt(signal.butter(4, 1200, fs=RATE, output="sos"), stereo, axis=0)
-    lags = signal.correlation_lags(len(low), len(low))
-    near = np.abs(lags) < 0.0008 * RATE
-    return lags[near][np.argmax(signal.correlate(low[:, 1], low[:, 0])[near])] / RATE
 
 
 def test_voices_are_matched_in_a_weighted_level(stems):

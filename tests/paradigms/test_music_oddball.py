@@ -11,16 +11,13 @@ from earmark.paradigms.kit.placing import DeviantPlacer
 from earmark.plan import PRACTICE, Criterion, Feedback, InputError, Show, Wait
 from earmark.stimuli import render
 from support.needs import shared_file
+from support.sound import RATE, dba_of_both_ears, pitch_hz, rms
 from support.studies import (
-    RATE,
     changed_task,
-    dba_of_both_ears,
     events_in,
     main_task,
-    pitch_hz,
     questions_of,
     real_trials,
-    rms,
     settings_of,
     sounds_by_name,
     sounds_of,

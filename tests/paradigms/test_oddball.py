@@ -11,18 +11,8 @@ from earmark.plan import InputError, Wait
 from earmark.protocols.planning import build_plan
 from earmark.stimuli import render
 from support.needs import shared_file
-from support.studies import (
-    RATE,
-    builtin,
-    changed_task,
-    dba,
-    events_in,
-    main_task,
-    pitch_hz,
-    questions_of,
-    real_trials,
-    sounds_of,
-)
+from support.sound import RATE, meter_dba, pitch_hz
+from support.studies import builtin, changed_task, events_in, main_task, questions_of, real_trials, sounds_of
 
 
 def test_the_oddball_before_the_music_has_15_percent_of_another_pitch():
@@ -34,7 +24,7 @@ def test_the_oddball_before_the_music_has_15_percent_of_another_pitch():
     for event in sound.events[:40]:
         tone = samples[event.start_sample : event.start_sample + event.n_samples, 0]
         assert pitch_hz(tone) == pytest.approx(1000 if event.trial_type == "deviant" else 500, abs=2)
-        assert dba(tone) == pytest.approx(65, abs=0.3)
+        assert meter_dba(tone) == pytest.approx(65, abs=0.3)
 
 
 @given(seed=st.integers(0, 2**31))
@@ -69,7 +59,7 @@ def test_cuts_from_a_labs_files_keep_their_own_lengths(tmp_path):
     for event in sound.events:
         slot = samples[event.start_sample : event.start_sample + 38400, 0]
         assert event.n_samples == (0.2 if event.trial_type == "deviant" else 0.3) * RATE
-        assert dba(slot[: event.n_samples]) == pytest.approx(65, abs=0.5)
+        assert meter_dba(slot[: event.n_samples]) == pytest.approx(65, abs=0.5)
         assert not slot[event.n_samples :].any()
 
 

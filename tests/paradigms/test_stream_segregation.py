@@ -9,18 +9,8 @@ from hypothesis import strategies as st
 from earmark.plan import Feedback, InputError
 from earmark.stimuli import render
 from support.needs import shared_file
-from support.studies import (
-    RATE,
-    changed_task,
-    dba,
-    events_in,
-    main_task,
-    pitch_hz,
-    questions_of,
-    real_trials,
-    rms,
-    sounds_of,
-)
+from support.sound import RATE, meter_dba, pitch_hz, rms
+from support.studies import changed_task, events_in, main_task, questions_of, real_trials, sounds_of
 
 PITCHES_HZ = {"low": (131, 196), "middle": (587, 880), "high": (2637, 3951)}
 TONE, INTERVAL = 7200, 8640  # 150 and 180 ms
@@ -60,7 +50,7 @@ def test_tones_have_the_published_pitches_at_one_level(played_set, stream):
     for kind, hz in zip(("standard", "deviant"), PITCHES_HZ[stream], strict=True):
         tone = first_tone(played_set, stream, kind)
         assert pitch_hz(tone) == pytest.approx(hz, rel=0.015)
-        assert dba(tone) == pytest.approx(65, abs=0.5)
+        assert meter_dba(tone) == pytest.approx(65, abs=0.5)
 
 
 def test_tones_rise_and_fall_over_ten_milliseconds(played_set, tmp_path):

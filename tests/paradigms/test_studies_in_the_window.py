@@ -14,7 +14,7 @@ from earmark.plan.wording import Wording
 from earmark.protocols.loading import load_protocol
 from earmark.protocols.planning import build_plan
 from support.bids import read_tsv
-from support.sessions import running, write_yaml
+from support.sessions import run_arguments, running, write_yaml
 from support.studies import STUDIES, builtin, questions_of, settings_of
 from support.xvfb import xvfb
 
@@ -26,6 +26,18 @@ RIG = {
     "audio": {"device": "simulated"},
     "display": {"fullscreen": True},
     "eeg": {"adapter": "simulated"},
+}
+SHORTER = {
+    "stream-segregation": {
+        "set_duration": "1 s",
+        "onset_interval": "50 ms",
+        "tone_duration": "40 ms",
+        "count_spread": 0,
+    },
+    "music-attention": {"familiarisation": False},
+    "music-oddball": {"familiarisation": False, "clip_duration": "1.5 s", "min_deviants": 1, "max_deviants": 1},
+    "beat-attention": {"duration": "1.5 s", "noise_trials": 0},
+    "instrument-tracking": {"familiarisation": False},
 }
 
 
@@ -44,21 +56,7 @@ def hurried(name):
         instrument["standard"]["bpm"] = 1000
     for part in (part for piece in settings.get("chorales", ()) for part in piece["parts"].values()):
         part["duration"] = "1 s"
-    return (
-        settings
-        | {
-            "stream-segregation": {
-                "set_duration": "1 s",
-                "onset_interval": "50 ms",
-                "tone_duration": "40 ms",
-                "count_spread": 0,
-            },
-            "music-attention": {"familiarisation": False},
-            "music-oddball": {"familiarisation": False, "clip_duration": "1.5 s", "min_deviants": 1, "max_deviants": 1},
-            "beat-attention": {"duration": "1.5 s", "noise_trials": 0},
-            "instrument-tracking": {"familiarisation": False},
-        }[name]
-    )
+    return settings | SHORTER[name]
 
 
 def middle_of(question, value, size):
@@ -101,16 +99,7 @@ def recorded(tmp_path_factory):
     protocol = write_yaml(folder / "protocol.yaml", {"name": "all", "tasks": tasks})
     plan = SELECTION.apply(build_plan(load_protocol(protocol), subject="01"))
     questions = [question for _, block in plan.blocks() for trial in block.trials for question in questions_of(trial)]
-    arguments = [
-        "run",
-        protocol,
-        "--rig",
-        write_yaml(folder / "rig.yaml", RIG),
-        "--subject",
-        "01",
-        "--out",
-        folder / "bids",
-    ]
+    arguments = run_arguments(protocol, RIG, folder / "bids")
     with xvfb() as screen:
         environment = os.environ | screen.env | {"EARMARK_HOME": str(folder / "home")}
         with running(folder / "link", *arguments, "--blocks", 1, "--trials", 2, env=environment) as session:

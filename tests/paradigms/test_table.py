@@ -14,18 +14,15 @@ from earmark.stimuli.rendering import render
 from support.authoring import plan_of, problems_of, table_protocol, trials_of, write_tone
 from support.bids import assert_valid, read_tsv
 from support.cli import earmark
+from support.sound import rms_db
 
 
 def longest(values):
     return max(len(list(run)) for _, run in groupby(values))
 
 
-def peak_hz(wave, rate=48000):
-    return np.argmax(np.abs(np.fft.rfft(wave, rate)))
-
-
-def rms_db(wave):
-    return 10 * np.log10(np.mean(np.square(wave, dtype=float)))
+def peak_hz(wave):
+    return np.argmax(np.abs(np.fft.rfft(wave, 48000)))
 
 
 def test_a_row_becomes_cue_sounds_and_question(tmp_path):

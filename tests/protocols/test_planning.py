@@ -1,4 +1,3 @@
-import csv
 import os
 import shutil
 
@@ -7,6 +6,7 @@ import pytest
 from earmark.protocols.plan_table import write_plan_table
 from earmark.protocols.planning import plan_digest
 from support.authoring import one_task, plan_of, problems_of, table_protocol, write, write_tone
+from support.bids import read_tsv
 from support.cli import earmark
 
 
@@ -67,8 +67,7 @@ def test_a_huge_design_is_refused(tmp_path, paradigm, settings, said):
 def test_users_text_cannot_break_the_plan_table(tmp_path):
     table = 'sound,note\n500 Hz,"a\tb\nc"\n500 Hz,=1+1\n500 Hz,-60\n500 Hz,"""open"\n500 Hz,'
     write_plan_table(plan_of(table_protocol(tmp_path, table, "order: as-written")), tmp_path / "plan.tsv")
-    with (tmp_path / "plan.tsv").open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file, delimiter="\t"))
+    rows = read_tsv(tmp_path / "plan.tsv")
     assert list(rows[0])[:5] == ["task", "block", "trial", "condition", "target"]
     assert [row["note"] for row in rows] == ["a b c", "'=1+1", "-60", '"open', "n/a"]
     assert [row["trial"] for row in rows] == ["1", "2", "3", "4", "5"]

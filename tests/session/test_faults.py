@@ -14,25 +14,26 @@ from mne.io import read_raw_brainvision
 from support.bids import assert_valid
 from support.children import all_ended, children
 from support.cli import earmark
-from support.sessions import events_of, journal_of, running, short_protocol, trials_with_status, write_yaml
+from support.sessions import (
+    SIMULATED_ROOM,
+    events_of,
+    journal_of,
+    run_arguments,
+    running,
+    short_protocol,
+    trials_with_status,
+)
 from support.waiting import wait_until
 
 pytestmark = pytest.mark.realtime
 
-RIG = {
-    "name": "faults",
-    "line_frequency": 50,
-    "audio": {"device": "simulated"},
-    "display": {"simulated": True},
-    "input": {"simulated": True},
-    "eeg": {"adapter": "simulated"},
-}
+RIG = SIMULATED_ROOM | {"name": "faults", "line_frequency": 50, "eeg": {"adapter": "simulated"}}
 TRIALS = 7
 
 
 def arguments(folder, root):
     protocol = short_protocol(folder, blocks=2, trials=TRIALS, tones=4, ask_count=False, break_duration="0 s")
-    return "run", protocol, "--rig", write_yaml(folder / "rig.yaml", RIG), "--subject", "01", "--out", root
+    return run_arguments(protocol, RIG, root)
 
 
 FAULTS = {
@@ -64,8 +65,7 @@ def test_every_finished_trial_survives_faults_at_random_points(tmp_path):
             session.wait_for(lambda status: status.trial, "a trial")
             family = psutil.Process(session.process.pid).children(recursive=True)
             assert len(family) >= 2
-            moment = time.monotonic() + rng.uniform(0, 2.5)
-            wait_until(lambda moment=moment: time.monotonic() > moment, "the random point")
+            time.sleep(rng.uniform(0, 2.5))  # picks the point, and waits for nothing
             finished = len([end for end in journal_of(root, "trial_end") if end["status"] == "done"])
             strike(session.process.pid)
             if named:

@@ -8,7 +8,6 @@ import threading
 import numpy as np
 import pylsl
 import pytest
-import pyxdf
 
 from earmark.analysis.band_classifier import BandFeatures
 from earmark.analysis.online.model import load_model, save_model
@@ -20,8 +19,17 @@ from support.bids import assert_valid
 from support.cli import earmark_json
 from support.jack_card import DEVICE, jack_card
 from support.outlets import Outlet
-from support.sessions import fast_session, journal_of, running, write_yaml
-from support.two_tones import RATE, tone_amplitudes, two_tone_protocol
+from support.recordings import read_xdf
+from support.sessions import (
+    SIMULATED_PARTICIPANT,
+    fast_session,
+    journal_of,
+    run_arguments,
+    running,
+    write_yaml,
+)
+from support.sound import RATE
+from support.two_tones import tone_amplitudes, two_tone_protocol
 from support.waiting import wait_until
 
 
@@ -72,9 +80,7 @@ def test_the_mix_follows_the_attended_instrument(looped):
 def test_online_decisions_equal_offline_ones_on_the_recorded_samples(looped):
     model = load_model(looped / "model.npz")
     for xdf, moves in moves_by_run(looped / "live"):
-        eeg = pyxdf.load_xdf(
-            xdf, select_streams=[{"type": "EEG"}], synchronize_clocks=False, dejitter_timestamps=False
-        )[0][0]
+        eeg = read_xdf(xdf)["earmark-simulated"]
         online = np.array([int(digit) for move in moves for digit in move["decisions"]])
         (first,) = np.flatnonzero(eeg["time_stamps"] == moves[0]["first_stamp"])
         offline = model.classifier.decide(
@@ -123,23 +129,8 @@ def listen_to_decisions(rows):
 def test_the_card_glides_to_the_decoded_stream_and_back_when_eeg_stops(tmp_path):
     channels = ("Fz", "Cz")
     protocol = two_tone_protocol(tmp_path, seconds=5, step=0.004, weights=[], bias=1, channels=channels, rate=250)
-    rig = {
-        "name": "loop",
-        "audio": {"device": DEVICE},
-        "display": {"simulated": True},
-        "input": {"simulated": True},
-        "eeg": {"stream": {"name": "amp"}},
-    }
-    arguments = (
-        "run",
-        protocol,
-        "--rig",
-        write_yaml(tmp_path / "rig.yaml", rig),
-        "--subject",
-        "01",
-        "--out",
-        tmp_path / "bids",
-    )
+    rig = SIMULATED_PARTICIPANT | {"name": "loop", "audio": {"device": DEVICE}, "eeg": {"stream": {"name": "amp"}}}
+    arguments = run_arguments(protocol, rig, tmp_path / "bids")
     decisions = []
     threading.Thread(target=listen_to_decisions, args=(decisions,), daemon=True).start()
     with (

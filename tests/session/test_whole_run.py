@@ -19,14 +19,15 @@ from support.jack_card import DEVICE, jack_card
 from support.needs import shared_file
 from support.serial_device import serial_device
 from support.sessions import (
+    SIMULATED_PARTICIPANT,
     at,
     events_of,
     in_phase,
     journal_of,
+    run_arguments,
     running,
     short_protocol,
     trials_with_status,
-    write_yaml,
 )
 from support.waiting import wait_until
 from support.xvfb import xvfb
@@ -40,7 +41,7 @@ def room():
         yield screen, card
 
 
-def run_arguments(folder, **settings):
+def real_run(folder, **settings):
     cuts = {
         "standard": {"file": str(shared_file("audio/vibe-ace.ogg")), "start": "4 s", "duration": "200 ms"},
         "deviant": {
@@ -57,7 +58,7 @@ def run_arguments(folder, **settings):
         "display": {"fullscreen": True},
         "eeg": {"adapter": "replay", "file": str(shared_file("eeg/rest-64ch.edf"))},
     }
-    return "run", protocol, "--rig", write_yaml(folder / "rig.yaml", rig), "--subject", "01", "--out", folder / "bids"
+    return run_arguments(protocol, rig, folder / "bids")
 
 
 def press_until(screen, session, keys, condition):
@@ -86,7 +87,7 @@ def finished(room, tmp_path_factory):
     environment = os.environ | screen.env | card.env | {"EARMARK_HOME": str(folder / "home")}
     with (
         card.capture() as capture,
-        running(folder / "link", *run_arguments(folder, trials=2), env=environment) as session,
+        running(folder / "link", *real_run(folder, trials=2), env=environment) as session,
     ):
         session.wait_for(in_phase("waiting"), "the instructions")
         press_until(screen, session, ["space"], lambda status: status.trial == 1)
@@ -156,7 +157,7 @@ def test_the_card_played_the_stored_sounds_when_their_markers_say(finished):
 
 def test_esc_silences_the_card_and_keeps_the_recording(room, tmp_path):
     screen, card = room
-    arguments = run_arguments(tmp_path, trials=1, tones=400)
+    arguments = real_run(tmp_path, trials=1, tones=400)
     with (
         card.capture() as capture,
         running(tmp_path / "link", *arguments, env=os.environ | screen.env | card.env) as session,
@@ -181,9 +182,8 @@ def test_a_calibration_sets_each_ears_gain_and_every_event_sends_its_pulse(room,
     protocol, root = short_protocol(tmp_path, blocks=1, trials=1), tmp_path / "bids"
     with card.capture() as capture, serial_device() as device:
         rig = {"name": "booth", "audio": {"device": DEVICE}, "triggers": {"adapter": "serial", "port": device.port}}
-        rig |= {"display": {"simulated": True}, "input": {"simulated": True}, "eeg": {"adapter": "simulated"}}
-        arguments = ("--rig", write_yaml(tmp_path / "rig.yaml", rig), "--subject", "01", "--out", root)
-        earmark("run", protocol, *arguments, env=os.environ | card.env)
+        rig |= SIMULATED_PARTICIPANT | {"eeg": {"adapter": "simulated"}}
+        earmark(*run_arguments(protocol, rig, root), env=os.environ | card.env)
         heard = capture.read()
     stored, _ = soundfile.read(next(root.glob("stimuli/*.flac")))
     gains_db = 20 * np.log10(np.abs(heard.samples).max(axis=0) / np.abs(stored).max(axis=0))

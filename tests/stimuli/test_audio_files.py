@@ -14,7 +14,7 @@ from earmark.app.inspection import inspect_file
 from earmark.plan import InputError, Settings
 from earmark.stimuli import AudioClip, AudioFile, BeatFile, Level, Music, SofaFile, SoundFontFile
 from earmark.stimuli.audio_files import read_audio
-from support.needs import shared_file
+from support.needs import shared_file, shared_files
 from support.sound import RATE, cents_off, first_sound, heard, meter_dba
 
 TWELVE_BITS = "22 - 12 bit per sample.flac"
@@ -28,15 +28,15 @@ class Material(Settings):
     sofa: SofaFile | None = None
 
 
-def write_tones(path, *hz, rate=44100, seconds=1.0, **options):
-    """One tone per channel, after 0.25 s of silence."""
-    times_s = np.arange(round(seconds * rate)) / rate
-    soundfile.write(path, 0.3 * np.cos(2 * np.pi * np.outer(times_s, hz)) * (times_s >= 0.25)[:, None], rate, **options)
+def write_tones(path, *hz, rate=44100):
+    """One second: a tone per channel, after 0.25 s of silence."""
+    times_s = np.arange(rate) / rate
+    soundfile.write(path, 0.3 * np.cos(2 * np.pi * np.outer(times_s, hz)) * (times_s >= 0.25)[:, None], rate)
     return path
 
 
 def test_every_shared_flac_file_matches_its_own_checksum():
-    for path in set(shared_file("audio").glob("*.flac")) - {shared_file(f"audio/{TWELVE_BITS}")}:
+    for path in set(shared_files("audio/*.flac")) - {shared_file(f"audio/{TWELVE_BITS}")}:
         header = path.read_bytes()[:42]
         bits = (int.from_bytes(header[20:22]) >> 4 & 31) + 1
         whole = (read_audio(path) * 2 ** (bits - 1)).astype(f"<i{bits // 8}")
@@ -44,7 +44,7 @@ def test_every_shared_flac_file_matches_its_own_checksum():
 
 
 def test_every_shared_wav_file_matches_scipy():
-    for path in shared_file("audio").glob("*.wav"):
+    for path in shared_files("audio/*.wav"):
         with warnings.catch_warnings(action="ignore"):
             rate, theirs = wavfile.read(path)
         scaled = {"u": (theirs - 128.0) / 128, "i": theirs / 2**31, "f": theirs}[theirs.dtype.kind]
@@ -53,7 +53,7 @@ def test_every_shared_wav_file_matches_scipy():
 
 
 def test_every_shared_audio_file_plays_at_its_level_or_is_refused_with_its_cause():
-    for path in shared_file("audio").iterdir():
+    for path in shared_files("audio/*"):
         if path.name == TWELVE_BITS:
             with pytest.raises(ValidationError, match=r"12 bit per sample.flac .* 12-bit FLAC .* Save it again"):
                 AudioFile(file=path)

@@ -5,12 +5,11 @@ import shutil
 import h5py
 import numpy as np
 import pytest
-from scipy import signal
 
 from earmark.plan import InputError
 from earmark.stimuli import Arrangement, Level, Noise, OneEar, Pan, Spatial, Synth, parse_notes
 from support.needs import shared_file
-from support.sound import RATE, first_sound, heard, meter_dba, rms_db
+from support.sound import RATE, first_sound, heard, meter_dba, right_ear_lag_s, rms_db
 
 NOISE = Noise(0.5, "pink")
 CLICK = Arrangement(((0.1, Noise(1 / RATE)),))
@@ -24,11 +23,6 @@ def sofa(request):
 @pytest.fixture
 def own_sofa(tmp_path):
     return shutil.copyfile(shared_file("hrtf/MIT_KEMAR_large_pinna.sofa"), tmp_path / "own.sofa")
-
-
-def left_lead_us(samples):
-    low = signal.sosfiltfilt(signal.butter(4, 1500, fs=RATE, output="sos"), samples, axis=0)
-    return (signal.correlate(low[:, 1], low[:, 0]).argmax() - len(low) + 1) / RATE * 1e6
 
 
 @pytest.mark.parametrize(("ear", "column"), [("left", 0), ("right", 1)])
@@ -49,13 +43,13 @@ def test_panning_keeps_the_power(position, left_over_right_db):
 def test_a_source_at_one_side_is_earlier_and_louder_there(sofa, side):
     samples = heard(Spatial(NOISE, 60 * side, sofa=sofa), seconds=0.6)
     # A spherical head of 8.75 cm gives 490 µs at 60° for high tones, and 660 µs for low ones.
-    assert 480 < -side * left_lead_us(samples) < 680
+    assert 480e-6 < -side * right_ear_lag_s(samples) < 680e-6
     assert 7 < -side * (meter_dba(samples[:, 0]) - meter_dba(samples[:, 1])) < 18
 
 
 def test_a_source_ahead_is_alike_in_both_ears_and_keeps_its_level(sofa):
     samples = heard(Spatial(NOISE, 0, sofa=sofa), seconds=0.5)
-    assert abs(left_lead_us(samples)) < 25
+    assert abs(right_ear_lag_s(samples)) < 25e-6
     assert meter_dba(samples[:, 0]) == pytest.approx(meter_dba(heard(NOISE, seconds=0.5)[:, 0]), abs=0.5)
 
 
@@ -82,7 +76,7 @@ def test_cartesian_positions_and_stored_delays_are_read(own_sofa):
         file["SourcePosition"].attrs["Type"] = "cartesian"
         file["Data.Delay"][:] = [[100, 122]]
     after = heard(Spatial(NOISE, -60, sofa=own_sofa), seconds=0.6)
-    assert left_lead_us(after) - left_lead_us(before) == pytest.approx(22 / 44100 * 1e6, abs=21)
+    assert right_ear_lag_s(after) - right_ear_lag_s(before) == pytest.approx(22 / 44100, abs=21e-6)
 
 
 def test_a_direction_that_was_not_measured_is_refused():

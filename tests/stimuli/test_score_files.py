@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from earmark.app.inspection import inspect_file
 from earmark.plan import InputError
 from earmark.stimuli import DRUMS, Synth, parse_notes, read_chorale, read_score, write_midi
-from support.needs import shared_file
+from support.needs import shared_file, shared_files
 
 REFUSED = {"test-2-tracks-type-2.mid": "type 2", "test-rpn-00-00-pitch-bend-range.mid": "bends the pitch"}
 SONG = """<?xml version="1.0" encoding="UTF-8"?>
@@ -48,7 +48,7 @@ def in_order(rows):
 
 
 def test_every_shared_midi_file_is_read_correctly_or_refused_with_its_cause():
-    for path in shared_file("midi").iterdir():
+    for path in shared_files("midi/*"):
         cause = REFUSED.get(path.name) or (None if played_by_mido(path)[0] else "holds no notes")
         if cause:
             with pytest.raises(InputError, match=cause) as refusal:

@@ -13,7 +13,8 @@ from earmark.plan import InputError
 from earmark.stimuli import Level, Note, Score, Spatial, Synth, parse_notes, write_midi
 from earmark.stimuli.package_data import packaged_path
 from support.needs import program
-from support.sound import RATE, cents_off, first_sound, heard, midi_hz, rms_db, write_soundfont
+from support.sound import RATE, cents_off, first_sound, heard, midi_hz, rms_db
+from support.soundfont import write_soundfont
 
 RANGES = {
     "piano": (48, 55, 74, 81, 100, 107),

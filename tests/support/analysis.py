@@ -1,12 +1,8 @@
-"""A simulated headset heard directly, and small pilots to analyse."""
-
-import numpy as np
+"""Small pilots of the built-in protocols, and what the analysis finds in them."""
 
 from earmark.analysis.participant import analyse_participant, group_runs
 from earmark.analysis.runs import find_runs
 from earmark.hardware.presentation.settings import AudioSettings
-from earmark.hardware.simulated.headset import SimulatedHeadset
-from earmark.hardware.simulated.settings import SimulationSettings
 from earmark.plan.selection import Selection
 from earmark.session.operator import Unattended
 from earmark.session.pilot_rig import pilot_rig
@@ -52,19 +48,7 @@ SMALL = {
 }
 
 
-def record(seconds, sounds=(), *, step_s=1.0, truth_path=None, **settings):
-    """Samples and stamps from time 0. Each sound is heard just before it starts."""
-    headset = SimulatedHeadset(SimulationSettings(**settings), truth_path=truth_path)
-    waiting, chunks = list(sounds), [headset.read_until(0.0)]
-    for time in [*np.arange(step_s, seconds, step_s), seconds]:
-        while waiting and waiting[0].start_time <= time:
-            headset.hear(waiting.pop(0))
-        chunks.append(headset.read_until(time))
-    samples, stamps = zip(*chunks, strict=True)
-    return np.concatenate(samples), np.concatenate(stamps)
-
-
-def pilot(protocol, out, *, effect=1.0, subject="01", faults=(), **selection):
+def _pilot(protocol, out, *, effect=1.0, subject="01", faults=(), **selection):
     """A fast pilot in this process. Its sounds are rendered at a low rate, which leaves their envelopes as they are."""
     rig = pilot_rig(headless=True, effect=effect, faults=faults)[0]
     rig = rig.model_copy(update={"audio": AudioSettings(device="simulated", rate=16000)})
@@ -79,10 +63,9 @@ def small_pilot(name, out, *, settings=None, **options):
     headset = {"rate": 128} if name == "instrument-tracking" else {"channels": CHANNELS, "rate": 128}
     content = {"extends": name, "headset": headset, "tasks": [{"label": label, "settings": smaller | (settings or {})}]}
     out.parent.mkdir(parents=True, exist_ok=True)
-    return pilot(write_yaml(out.with_suffix(".yaml"), content), out, **selection | options)
+    return _pilot(write_yaml(out.with_suffix(".yaml"), content), out, **selection | options)
 
 
-def findings_of(root, task=None, **options):
-    """The first participant's, in this task or else in the first."""
-    groups = [group for group in group_runs(find_runs(root)) if task in (None, group[0][0].task)]
-    return analyse_participant(*groups[0], **options)
+def findings_of(root, **options):
+    """The first participant's, in the first task."""
+    return analyse_participant(*group_runs(find_runs(root))[0], **options)

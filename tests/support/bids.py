@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 
-def validator_issues(root):
+def _validator_issues(root):
     """Every error and warning, each a dict with `severity`, `code` and maybe `subCode` and `location`."""
     program = shutil.which("bids-validator-deno", path=sysconfig.get_path("scripts"))
     if program is None:
@@ -31,7 +31,7 @@ def validator_issues(root):
 
 def assert_valid(root):
     """Fails on any error. Returns the warnings."""
-    issues = validator_issues(root)
+    issues = _validator_issues(root)
     errors = [issue for issue in issues if issue["severity"] == "error"]
     assert not errors, json.dumps(errors[:10], indent=1)
     return [issue for issue in issues if issue["severity"] == "warning"]

@@ -24,6 +24,7 @@ from .needs import program
 from .waiting import wait_until
 
 DEVICE = "system"
+RATE = 48000
 PERIOD = 2048
 
 
@@ -46,9 +47,9 @@ class Heard:
         period, offset = np.divmod(index, PERIOD)
         return self._period_times[period] + (offset + PERIOD) / self.rate
 
-    def onsets(self, *, channel=0, threshold=1e-6, quiet_s=0.05):
+    def onsets(self, *, channel=0, quiet_s=0.05):
         """The rows at which sound begins after at least `quiet_s` of silence."""
-        loud = np.flatnonzero(np.abs(self.samples[:, channel]) > threshold)
+        loud = np.flatnonzero(np.abs(self.samples[:, channel]) > 1e-6)
         return loud[np.diff(loud, prepend=-np.inf) > quiet_s * self.rate]
 
     def find(self, sound, *, after=0):
@@ -133,15 +134,15 @@ class JackCard:
 
 
 @contextmanager
-def jack_card(*, rate=48000, outputs=6):
+def jack_card(*, outputs=6):
     # JACK has room for eight names on a machine, and frees one only when its server ends by SIGTERM.
     name = f"earmark-{uuid.uuid4().hex[:8]}"
-    command = [program("jackd"), "-n", name, "-S", "-d", "dummy", "-r", rate, "-p", PERIOD, "-P", outputs]
+    command = [program("jackd"), "-n", name, "-S", "-d", "dummy", "-r", RATE, "-p", PERIOD, "-P", outputs]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     environment = os.environ | {"JACK_NO_AUDIO_RESERVATION": "1"}
     with subprocess.Popen(list(map(str, command)), env=environment, **quiet) as server:
         try:
             subprocess.run([program("jack_wait"), "-s", name, "-w", "-t", "60"], check=True, **quiet)
-            yield JackCard(name, rate, server)
+            yield JackCard(name, RATE, server)
         finally:
             server.terminate()

@@ -50,7 +50,7 @@ def marker_inlet():
         listener.join()
 
 
-def marker_errors(heard, stamps, *, channel=0):
+def marker_errors(heard, stamps):
     """Each stamp minus the nearest onset in the capture, in seconds. A sound must start on a sample that is not 0."""
-    onsets, stamps = heard.time_of(heard.onsets(channel=channel)), np.asarray(stamps)
+    onsets, stamps = heard.time_of(heard.onsets()), np.asarray(stamps)
     return stamps - onsets[np.abs(stamps[:, None] - onsets).argmin(axis=1)]

@@ -16,6 +16,14 @@ def shared_file(relative):
     return path
 
 
+def shared_files(pattern):
+    """Never empty, so that a loop over them cannot pass by doing nothing."""
+    paths = sorted(SHARED_DATA.glob(pattern))
+    if not paths:
+        pytest.skip(f"needs the real files ../shared/data/{pattern}")
+    return paths
+
+
 def program(name):
     path = shutil.which(name)
     if path is None:

@@ -38,7 +38,7 @@ class Outlet:
     `rate=0` makes a marker stream, which sends what `push` is given. `prefix` goes before the command line.
     """
 
-    def __init__(self, name="counter", *, prefix=(), config=None, **options):
+    def __init__(self, name, *, prefix=(), config=None, **options):
         defaults = {
             "type": "EEG",
             "channels": ["counter", "Fz", "Cz", "Pz"],

@@ -6,6 +6,7 @@ import threading
 from contextlib import contextmanager
 
 from .cli import EARMARK
+from .sessions import write_yaml
 from .waiting import wait_until
 
 
@@ -33,8 +34,7 @@ class RecordCommand:
 
 @contextmanager
 def record_command(path, rig_sections, *options, prefix=(), **popen_options):
-    rig = path.with_suffix(".yaml")
-    rig.write_text(json.dumps({"name": "test", **rig_sections}), encoding="utf-8")
+    rig = write_yaml(path.with_suffix(".yaml"), {"name": "test", **rig_sections})
     command = [*prefix, *EARMARK, "record", "--rig", rig, "--out", path, "--json", *options]
     pipe = subprocess.PIPE
     with subprocess.Popen(command, stdout=pipe, stderr=pipe, encoding="utf-8", **popen_options) as process:

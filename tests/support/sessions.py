@@ -24,6 +24,9 @@ SHORT_ODDBALL = {
     "count_spread": 0,
     "min_standards_between": 1,
 }
+# Parts of a rig.
+SIMULATED_PARTICIPANT = {"display": {"simulated": True}, "input": {"simulated": True}}
+SIMULATED_ROOM = SIMULATED_PARTICIPANT | {"audio": {"device": "simulated"}}
 
 
 def write_yaml(path, content):
@@ -34,6 +37,11 @@ def write_yaml(path, content):
 def short_protocol(folder, **settings):
     task = {"label": "oddball", "paradigm": "oddball", "settings": SHORT_ODDBALL | settings}
     return write_yaml(folder / "protocol.yaml", {"name": "short", "tasks": [task]})
+
+
+def run_arguments(protocol, rig, out):
+    """`earmark run` for subject 01. The rig is written beside the protocol."""
+    return "run", protocol, "--rig", write_yaml(protocol.with_name("rig.yaml"), rig), "--subject", "01", "--out", out
 
 
 class Script:
@@ -111,10 +119,10 @@ class Running:
 
 
 @contextmanager
-def running(link, *arguments, prefix=(), **options):
+def running(link, *arguments, **options):
     """`earmark` in its own process group, as a terminal starts it, watched through its link."""
     with link.with_suffix(".out").open("w") as out, link.with_suffix(".err").open("w") as err:
-        command = [*prefix, *EARMARK, *map(str, arguments), "--json", "--link", str(link)]
+        command = [*EARMARK, *map(str, arguments), "--json", "--link", str(link)]
         process = subprocess.Popen(
             command, stdin=subprocess.DEVNULL, stdout=out, stderr=err, start_new_session=True, **options
         )

@@ -19,11 +19,12 @@ from earmark.dataset.sittings import create_sitting
 from earmark.dataset.xdf.writer import XdfWriter
 from earmark.hardware.signals import Channel, Layout, RecordedStream
 
+from .outlets import COUNTER_WRAP
+
 START_S = 5000.0
 UNIX_START_S = 1_800_000_000.0
 TASK = "tones"
 HOSTNAME = "Booth-PC7"
-COUNTER_WRAP = 2**24  # 32-bit floats count no further
 
 
 def header_xml(name, kind, n_channels, rate, channel_format="float32", desc=""):

@@ -1,10 +1,6 @@
-"""Measuring audio without Earmark's own meters, and making small sounds, plans and SoundFonts."""
-
-import io
-import struct
+"""Making small sounds and plans, and measuring audio without Earmark's own meters."""
 
 import numpy as np
-import soundfile
 from scipy import signal
 
 from earmark.plan import Block, Play, Sound, Stream, Trial
@@ -14,9 +10,9 @@ from earmark.stimuli import render
 RATE = 48000
 
 
-def sound_of(*sources, seconds, rate=RATE, name="test", events=()):
+def sound_of(*sources, seconds, rate=RATE, name="test"):
     streams = tuple(Stream(f"stream{number}", source) for number, source in enumerate(sources, start=1))
-    return Sound(name, rate, round(seconds * rate), streams, events)
+    return Sound(name, rate, round(seconds * rate), streams)
 
 
 def heard(*sources, seconds, rate=RATE):
@@ -24,20 +20,20 @@ def heard(*sources, seconds, rate=RATE):
     return render(sound_of(*sources, seconds=seconds, rate=rate)).samples
 
 
-def plan_of(*sounds, live_mix=None, condition="test", criterion=None):
+def plan_playing(*sounds, live_mix=None, condition="test", criterion=None):
     trials = tuple(Trial((Play((sound,), live_mix=live_mix),), condition) for sound in sounds)
     return Plan("test", 1, sounds[0].rate, (Task("test", "test", (Block(trials, criterion=criterion),)),))
 
 
 def rms_db(wave):
-    return 10 * np.log10(np.mean(np.square(wave, dtype=float)))
+    return 20 * np.log10(rms(wave))
 
 
-def meter_dba(wave, rate=RATE):
+def meter_dba(wave):
     """Through the analogue A-weighting filter, run in time at four times the rate. Full scale is 95 dBA."""
     poles = -2 * np.pi * np.array([20.599, 20.599, 107.653, 737.862, 12194.217, 12194.217])
     gain = 1 / abs(signal.freqs_zpk([0] * 4, poles, 1, [2 * np.pi * 1000])[1][0])
-    sections = signal.zpk2sos(*signal.bilinear_zpk([0] * 4, poles, gain, 4 * rate))
+    sections = signal.zpk2sos(*signal.bilinear_zpk([0] * 4, poles, gain, 4 * RATE))
     padded = np.pad(np.asarray(wave, float), 1000)  # lets the filter ring out
     weighted = signal.sosfilt(sections, signal.resample_poly(padded, 4, 1))
     return 95 + rms_db(weighted) + 10 * np.log10(len(padded) / len(wave))
@@ -62,32 +58,25 @@ def first_sound(samples, share=0.0):
     return int(np.argmax(size > share * size.max()))
 
 
-def write_soundfont(path, *, compressed=False, lead_in=300):
-    """One flute for keys 48 to 84: after some silence, a looped 441 Hz sine whose root key is overridden to A4."""
-    wave = np.r_[np.zeros(lead_in), 0.5 * np.sin(2 * np.pi * np.arange(4000) / 100)]
-    data, end = (wave * 2**15).astype("<i2").tobytes(), len(wave)
-    if compressed:
-        soundfile.write(buffer := io.BytesIO(), wave, 44100, format="OGG")
-        data = buffer.getvalue()
-        end = len(data)
+def dba_of_both_ears(stereo):
+    return 10 * np.log10(sum(10 ** (meter_dba(ear) / 10) for ear in stereo.T if ear.any()))
 
-    def chunk(name, *parts):
-        body = b"".join(parts)
-        return name + struct.pack("<I", len(body)) + body + b"\0" * (len(body) % 2)
 
-    def table(name, layout, *rows):
-        return chunk(name, *(struct.pack(layout, *row) for row in rows))
+def pitch_hz(samples):
+    """The lowest strong partial."""
+    spectrum = np.abs(np.fft.rfft(samples * np.hanning(len(samples)), 2**17))
+    hz = np.fft.rfftfreq(2**17, 1 / RATE)
+    lowest_hz = hz[np.argmax((spectrum > spectrum.max() / 4) & (hz > 60))]
+    return hz[np.argmax(spectrum * (np.abs(hz / lowest_hz - 1) < 0.15))]
 
-    sample = (b"sine", 0, end, lead_in + 1000, lead_in + 3000, 44100, 60, -4, 0, 0x11 if compressed else 1)
-    tables = [
-        table(b"phdr", "<20sHHH12x", (b"Flute", 73, 0, 0), (b"EOP", 0, 0, 1)),
-        table(b"pbag", "<HH", (0, 0), (1, 0)),
-        table(b"pgen", "<HH", (41, 0), (0, 0)),
-        table(b"inst", "<20sH", (b"Sine", 0), (b"EOI", 1)),
-        table(b"ibag", "<HH", (0, 0), (4, 0)),
-        table(b"igen", "<HH", (43, 84 << 8 | 48), (54, 1), (58, 69), (53, 0), (0, 0)),
-        table(b"shdr", "<20s5IBbHH", sample, (b"EOS", *[0] * 9)),
-    ]
-    lists = chunk(b"LIST", b"sdta", chunk(b"smpl", data)), chunk(b"LIST", b"pdta", *tables)
-    path.write_bytes(chunk(b"RIFF", b"sfbk", *lists))
-    return path
+
+def rms(samples):
+    return float(np.sqrt(np.mean(np.square(samples, dtype=float))))
+
+
+def right_ear_lag_s(stereo):
+    """Between the ears' low frequencies, up to 2 ms."""
+    low = signal.sosfiltfilt(signal.butter(4, 1200, fs=RATE, output="sos"), stereo, axis=0)
+    lags = signal.correlation_lags(len(low), len(low))
+    near = np.abs(lags) < 0.002 * RATE
+    return lags[near][np.argmax(signal.correlate(low[:, 1], low[:, 0])[near])] / RATE

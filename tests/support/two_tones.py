@@ -8,8 +8,8 @@ from earmark.analysis.band_classifier import LinearModel
 from earmark.analysis.online.model import MixerModel, save_model
 
 from .sessions import write_yaml
+from .sound import RATE
 
-RATE = 48000
 TONES_HZ = {"clarinet": 1000, "saxophone": 2000}
 
 

@@ -26,24 +26,18 @@ class Xvfb:
         """Press and release keys by their X names: `space`, `Return`, `Escape`, `KP_7`."""
         self.xdotool("key", *names)
 
-    def type(self, text):
-        self.xdotool("type", text)
-
     def click(self, x, y):
         """Click at a pixel, counted from the top left."""
         self.xdotool("mousemove", x, y, "click", 1)
 
-    def wait_for_window(self, timeout_s=120.0):
+    def wait_for_window(self):
         """The id of the participant's window, once it is on the screen."""
         search = ("search", "--onlyvisible", "--name", "Earmark")
-        return wait_until(lambda: self.xdotool(*search, check=False), "the window", timeout_s)
+        return wait_until(lambda: self.xdotool(*search, check=False), "the window", timeout_s=120)
 
-    def screenshot(self, path=None):
-        """Rows × columns × RGB, also saved if a path is given."""
-        image = ImageGrab.grab(xdisplay=self.display)
-        if path is not None:
-            image.save(path)
-        return np.asarray(image)
+    def screenshot(self):
+        """Rows × columns × RGB."""
+        return np.asarray(ImageGrab.grab(xdisplay=self.display))
 
     def xdotool(self, *arguments, check=True):
         command = [program("xdotool"), *map(str, arguments)]
@@ -52,7 +46,8 @@ class Xvfb:
 
 
 @contextmanager
-def xvfb(size=(1280, 720)):
+def xvfb():
+    size = 1280, 720
     # With -displayfd the server picks a free display, and names it once it is ready.
     command = [program("Xvfb"), "-displayfd", "1", "-screen", "0", "{}x{}x24".format(*size), "-noreset"]
     with subprocess.Popen([*command, "-nolisten", "tcp"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:

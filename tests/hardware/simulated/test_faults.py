@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 
@@ -9,16 +7,11 @@ from earmark.hardware.simulated.faults import parse_faults
 from earmark.hardware.simulated.headset import SimulatedHeadset
 from earmark.hardware.simulated.settings import Headset, SimulationSettings
 from earmark.plan.errors import InputError
-from support.analysis import record
-
-
-def read_truth(path, kind):
-    lines = [json.loads(line) for line in path.read_text(encoding="utf-8").splitlines()]
-    return [line for line in lines if line["kind"] == kind]
+from support.simulator import read_truth, simulate_eeg
 
 
 def test_drift_and_jitter_show_in_the_stamps():
-    stamps = record(200, **parse_faults(["drift=300ppm", "jitter=4 ms"]))[1]
+    stamps = simulate_eeg(200, **parse_faults(["drift=300ppm", "jitter=4 ms"]))[1]
     line = np.polynomial.Polynomial.fit(np.arange(len(stamps)), stamps, 1).convert()
     assert (1 / line.coef[1] / 250 - 1) * 1e6 == pytest.approx(300, abs=2)
     assert np.std(stamps - line(np.arange(len(stamps)))) == pytest.approx(0.004, rel=0.02)
@@ -26,17 +19,17 @@ def test_drift_and_jitter_show_in_the_stamps():
 
 def test_lost_samples_are_where_the_ground_truth_says(tmp_path):
     faults = parse_faults(["dropout", "dropout-every=20s", "disconnect=35s", "disconnect-for=4s"])
-    samples, stamps = record(60, truth_path=tmp_path / "truth.jsonl", step_s=0.3, **faults)
+    samples, stamps = simulate_eeg(60, truth_path=tmp_path / "truth.jsonl", step_s=0.3, **faults)
     before = np.flatnonzero(np.diff(stamps) > 0.005)
     found = np.column_stack([stamps[before], np.diff(stamps)[before]])
     told = [(gap["time"], gap["seconds"]) for gap in read_truth(tmp_path / "truth.jsonl", "gap")]
     assert told == [(10, 0.5), (30, 0.5), (35, 4), (50, 0.5)]
     assert found == pytest.approx(np.array(told), abs=0.005)
-    assert np.array_equal(samples, record(60)[0][np.round(stamps * 250).astype(int)])
+    assert np.array_equal(samples, simulate_eeg(60)[0][np.round(stamps * 250).astype(int)])
 
 
 def test_the_quality_check_finds_the_spoiled_channels_and_no_others():
-    samples = record(10, **parse_faults(["dead-channel=cz", "noisy-channel=3"]))[0]
+    samples = simulate_eeg(10, **parse_faults(["dead-channel=cz", "noisy-channel=3"]))[0]
     rated = rate_channels(samples, 250, Headset().channels, 50)
     assert {channel.name for channel in rated if not channel.good} == {"Cz", "F3"}
     assert not samples[:, Headset().channels.index("Cz")].any()

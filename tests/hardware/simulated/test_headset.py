@@ -13,8 +13,8 @@ from earmark.hardware.signals import Heard, HeardEvent
 from earmark.hardware.simulated.headset import SimulatedHeadset
 from earmark.hardware.simulated.settings import Headset, SimulationSettings
 from earmark.plan.errors import InputError
-from support.analysis import record
 from support.needs import shared_file
+from support.simulator import simulate_eeg
 
 CHANNELS = Headset().channels
 RATE = Headset().rate
@@ -37,26 +37,26 @@ def band_power(samples, low_hz, high_hz):
 @given(step_s=st.floats(0.003, 6))
 def test_samples_and_stamps_do_not_depend_on_how_they_are_read(step_s):
     settings = {"seed": 4, "jitter": 0.005, "drift_ppm": 100, "dropout": 0.2, "dropout_every": 3}
-    whole = record(6, [busy_sound(1, "a")], step_s=6, **settings)
-    pieces = record(6, [busy_sound(1, "a")], step_s=step_s, **settings)
+    whole = simulate_eeg(6, [busy_sound(1, "a")], step_s=6, **settings)
+    pieces = simulate_eeg(6, [busy_sound(1, "a")], step_s=step_s, **settings)
     assert np.array_equal(whole[0], pieces[0]) and np.array_equal(whole[1], pieces[1])
 
 
 def test_without_the_effect_the_target_leaves_no_trace():
     def eeg(target, effect):
-        return record(12, [busy_sound(1, target), busy_sound(6, target)], effect=effect)[0]
+        return simulate_eeg(12, [busy_sound(1, target), busy_sound(6, target)], effect=effect)[0]
 
     assert np.array_equal(eeg("a", 0), eeg("b", 0)) and np.array_equal(eeg("a", 0), eeg(None, 0))
     assert np.abs(eeg("a", 1) - eeg("b", 1)).max() > 3
 
 
 def test_listeners_differ_by_seed():
-    first, second = (record(20, seed=seed, blinks_per_minute=0)[0][:, 3] for seed in (1, 2))
+    first, second = (simulate_eeg(20, seed=seed, blinks_per_minute=0)[0][:, 3] for seed in (1, 2))
     assert abs(np.corrcoef(first, second)[0, 1]) < 0.2
 
 
 def test_the_background_looks_like_eeg():
-    samples = record(120, blinks_per_minute=0, mains_hz=60)[0]
+    samples = simulate_eeg(120, blinks_per_minute=0, mains_hz=60)[0]
     at = dict(zip(CHANNELS, samples.T, strict=True))
     assert 5 < samples.std(axis=0).min() < samples.std(axis=0).max() < 20
     assert band_power(at["Cz"], 1, 3) > 10 * band_power(at["Cz"], 30, 40)
@@ -66,7 +66,7 @@ def test_the_background_looks_like_eeg():
 
 
 def test_blinks_are_frontal_and_come_at_their_rate():
-    samples = record(300, blinks_per_minute=20)[0]
+    samples = simulate_eeg(300, blinks_per_minute=20)[0]
     blinks, _ = signal.find_peaks(samples[:, CHANNELS.index("Fp1")], height=70, distance=RATE // 3)
     assert 70 < len(blinks) < 125
     assert abs(samples[blinks, CHANNELS.index("Oz")].mean()) < 8
@@ -75,7 +75,7 @@ def test_blinks_are_frontal_and_come_at_their_rate():
 def test_a_real_recording_can_be_the_background():
     path = shared_file("eeg/rest-64ch.edf")
     real = mne.io.read_raw(path, preload=True, verbose="error").get_data(picks=["Cz.."])[0] * 1e6
-    simulated = record(240, background=str(path), blinks_per_minute=0)[0][:, CHANNELS.index("Cz")]
+    simulated = simulate_eeg(240, background=str(path), blinks_per_minute=0)[0][:, CHANNELS.index("Cz")]
     frequencies, power = signal.welch(real, 160, nperseg=320)
     for low_hz, high_hz in ((2, 4), (8, 13), (20, 30)):
         wanted = power[(frequencies >= low_hz) & (frequencies <= high_hz)].mean()

@@ -7,7 +7,7 @@ from scipy import signal
 from earmark.hardware.signals import Heard, HeardEvent
 from earmark.hardware.simulated.headset import SimulatedHeadset
 from earmark.hardware.simulated.settings import Headset, SimulationSettings
-from support.analysis import record
+from support.simulator import simulate_eeg
 
 CHANNELS = Headset().channels
 RATE = 250
@@ -15,7 +15,7 @@ FZ, CZ, PZ = map(CHANNELS.index, ("Fz", "Cz", "Pz"))
 
 
 def response(seconds, heard, **settings):
-    return record(seconds, [heard], **settings)[0] - record(seconds, **settings)[0]
+    return simulate_eeg(seconds, [heard], **settings)[0] - simulate_eeg(seconds, **settings)[0]
 
 
 def average_after(trial_type, *, target, **settings):
@@ -30,8 +30,8 @@ def peak(average):
     return sample * 1000 / RATE, channel
 
 
-def modulated(frequency_hz, seconds=20):
-    return (1 + np.sin(2 * np.pi * frequency_hz * np.arange(seconds * 128) / 128)).astype(np.float32)
+def modulated(frequency_hz):
+    return (1 + np.sin(2 * np.pi * frequency_hz * np.arange(20 * 128) / 128)).astype(np.float32)
 
 
 def amplitude_at(samples, frequency_hz):
@@ -78,7 +78,9 @@ def test_band_power_depends_on_the_attended_stream():
     steady = dict.fromkeys(("clarinet", "saxophone"), np.ones(30 * 128, np.float32))
     powers = []
     for target in steady:
-        samples = record(30, [Heard(0, 128, steady, (), target)], headset={"channels": ["O1", "O2", "T7", "T8"]})[0]
+        samples = simulate_eeg(30, [Heard(0, 128, steady, (), target)], headset={"channels": ["O1", "O2", "T7", "T8"]})[
+            0
+        ]
         powers.append(signal.welch(samples, RATE, nperseg=RATE, axis=0)[1][8:13].sum(axis=0))
     assert np.abs(np.log(powers[0] / powers[1])).max() > np.log(1.5)
 
@@ -88,6 +90,6 @@ def test_a_stopped_sound_evokes_nothing_more():
     headset.read_until(0)
     headset.hear(Heard(0, 128, {"a": modulated(4)}, (HeardEvent(6, "deviant", "a"),), "a"))
     headset.hush(3)
-    difference = headset.read_until(10)[0] - record(10)[0][1:]
+    difference = headset.read_until(10)[0] - simulate_eeg(10)[0][1:]
     assert np.abs(difference[: 3 * RATE]).max() > 1
     assert not difference[4 * RATE :].any()

@@ -14,6 +14,7 @@ from earmark.plan.errors import InputError
 from earmark.protocols.catalogue import known_rigs
 from earmark.protocols.loading import dump_rig, load_rig
 from support.needs import shared_file
+from support.sittings import header_xml
 
 DSI = "P3 C3 F3 Fz F4 C4 P4 Cz Pz Fp1 Fp2 T3 T5 O1 O2 X3 X2 F7 F8 X1 A2 T6 T4 TRG"
 EPOC = "Timestamp Counter Interpolate AF3 F7 F3 FC5 T7 P7 O1 O2 P8 T8 FC6 F4 F8 AF4 HardwareMarker Markers"
@@ -24,10 +25,7 @@ def layout_of(name, labels, /, *, said=None, n_channels=None, **settings):
     said = {"type": "EEG", "unit": "microvolts"} if said is None else said
     claims = "".join(f"<{tag}>{value}</{tag}>" for tag, value in said.items())
     channels = "".join(f"<channel><label>{label}</label>{claims}</channel>" for label in labels.split())
-    xml = (
-        f"<info><name>{name}</name><type>EEG</type><channel_count>{n_channels or len(labels.split())}</channel_count>"
-        f"<nominal_srate>250</nominal_srate><desc><channels>{channels}</channels></desc></info>"
-    )
+    xml = header_xml(name, "EEG", n_channels or len(labels.split()), 250, desc=f"<channels>{channels}</channels>")
     return resolve_layout(xml, EegSettings(**settings))
 
 

@@ -1,6 +1,5 @@
 """The sources that Earmark runs itself, each judged by what reaches a plain inlet."""
 
-import json
 import os
 from contextlib import contextmanager
 
@@ -17,8 +16,10 @@ from earmark.hardware.streams.replay import Replay
 from earmark.hardware.streams.settings import EegSettings
 from earmark.hardware.streams.sources import open_sources
 from earmark.plan.errors import InputError, RunError
+from support.authoring import install_package
 from support.children import all_ended, children
 from support.needs import shared_file
+from support.simulator import read_truth
 from support.waiting import wait_until
 
 # Its driver fails once, as when a headset is switched off, and counts on from 1000 when it is opened again.
@@ -46,7 +47,7 @@ def open_ramp(settings):
 
 
 @contextmanager
-def running(truth_folder=None, **eeg):
+def published(truth_folder=None, **eeg):
     """Yields the sources, the stream as Earmark sees it, and a plain inlet on it."""
     with open_sources(Rig(name="test", eeg=eeg), truth_folder=truth_folder) as sources:
         (found,) = sources.identify()
@@ -58,11 +59,7 @@ def running(truth_folder=None, **eeg):
 
 @pytest.fixture
 def plugin(tmp_path, monkeypatch):
-    (tmp_path / "acme.py").write_text(PLUGIN)
-    (tmp_path / "acme-1.dist-info").mkdir()
-    (tmp_path / "acme-1.dist-info/METADATA").write_text("Name: acme\nVersion: 1\n")
-    (tmp_path / "acme-1.dist-info/entry_points.txt").write_text("[earmark.eeg_adapters]\nacme = acme:open_ramp\n")
-    monkeypatch.syspath_prepend(tmp_path)
+    install_package(tmp_path, monkeypatch, "acme", "[earmark.eeg_adapters]\nacme = acme:open_ramp", PLUGIN)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
 
 
@@ -88,7 +85,7 @@ def test_a_replay_leaves_trigger_codes_as_they_are(tmp_path):
 def test_a_replay_is_an_outlet_that_says_it_is_simulated():
     path = shared_file("eeg/rest-64ch.edf")
     raw = mne.io.read_raw(path, verbose="error")
-    with running(adapter="replay", file=path) as (_, stream, inlet):
+    with published(adapter="replay", file=path) as (_, stream, inlet):
         samples, _ = inlet.pull_chunk(30, 20)
         info = inlet.info(30)
     assert stream.simulated and info.desc().child("earmark").child_value("simulated") == "true"
@@ -102,7 +99,7 @@ def test_a_file_that_cannot_be_replayed_is_refused_and_leaves_no_process(tmp_pat
     (tmp_path / "notes.edf").write_text("not EEG")
     with (
         pytest.raises(InputError, match=r"notes\.edf cannot be replayed"),
-        running(adapter="replay", file=tmp_path / "notes.edf"),
+        published(adapter="replay", file=tmp_path / "notes.edf"),
     ):
         pass
     assert children("headset") == []
@@ -111,7 +108,7 @@ def test_a_file_that_cannot_be_replayed_is_refused_and_leaves_no_process(tmp_pat
 @pytest.mark.realtime
 def test_a_simulated_headset_hears_and_its_end_is_reported(tmp_path):
     truth = tmp_path / "ground-truth.jsonl"
-    with running(tmp_path, adapter="simulated") as (sources, stream, inlet):
+    with published(tmp_path, adapter="simulated") as (sources, stream, inlet):
         sources.hear(Heard(pylsl.local_clock(), 128, {"low": np.ones(300 * 128, np.float32)}, (), "low"))
         sources.hush(pylsl.local_clock())
         wait_until(lambda: "hush" in truth.read_text(), "the headset to hear")
@@ -119,7 +116,7 @@ def test_a_simulated_headset_hears_and_its_end_is_reported(tmp_path):
         assert stream.simulated and sources.failure() is None
         children("headset")[0].kill()
         assert "earmark-simulated has stopped" in wait_until(sources.failure, "the failure")
-    (sound,) = [line for line in map(json.loads, truth.read_text().splitlines()) if line["kind"] == "sound"]
+    (sound,) = read_truth(truth, "sound")
     assert sound["target"] == "low"
 
 
@@ -127,7 +124,7 @@ def test_a_simulated_headset_hears_and_its_end_is_reported(tmp_path):
 def test_brainflows_synthetic_board_arrives_whole_and_on_the_lsl_clock():
     pytest.importorskip("brainflow")
     began = pylsl.local_clock()
-    with running(adapter="brainflow", brainflow={"board": "synthetic"}) as (_, stream, inlet):
+    with published(adapter="brainflow", brainflow={"board": "synthetic"}) as (_, stream, inlet):
         samples, stamps = inlet.pull_chunk(30, 250)
     names = [channel.name for channel in stream.layout.channels if channel.type == "EEG"]
     assert (len(names), names[:3], stream.layout.rate, stream.simulated) == (16, ["Fz", "C3", "Cz"], 250, True)
@@ -145,7 +142,7 @@ def test_brainflows_playback_board_gives_its_file_exactly_and_loops(tmp_path):
     cyton[1:9] = np.random.default_rng(0).uniform(-187_500, 187_500, (8, 40)).round(3)
     data_filter.DataFilter.write_file(cyton, str(tmp_path / "cyton.csv"), "w")
     board = {"board": "PLAYBACK_FILE_BOARD", "master_board": "0"}
-    with running(adapter="brainflow", brainflow=board, file=tmp_path / "cyton.csv") as (_, stream, inlet):
+    with published(adapter="brainflow", brainflow=board, file=tmp_path / "cyton.csv") as (_, stream, inlet):
         samples, _ = inlet.pull_chunk(30, 100)
     assert stream.simulated and stream.layout.model == "Cyton"
     assert set(np.diff(samples[:, -1]) % 40) == {1}
@@ -178,7 +175,7 @@ def test_an_adapter_and_its_settings_must_go_together(eeg):
 @pytest.mark.realtime
 def test_another_packages_adapter_is_published_and_reopened_after_its_driver_fails(plugin, tmp_path):
     switch = tmp_path / "switch"
-    with running(adapter="acme", options={"switch": str(switch)}) as (sources, stream, inlet):
+    with published(adapter="acme", options={"switch": str(switch)}) as (sources, stream, inlet):
         assert (stream.name, stream.layout.manufacturer, stream.simulated) == ("earmark-acme", "Acme", False)
         assert inlet.pull_sample(30)[0][0] < 1000
         switch.touch()
@@ -187,5 +184,5 @@ def test_another_packages_adapter_is_published_and_reopened_after_its_driver_fai
 
 
 def test_an_adapter_that_crashes_is_reported_in_one_line(plugin):
-    with pytest.raises(RunError, match="acme adapter did not start: KeyError: 'switch'"), running(adapter="acme"):
+    with pytest.raises(RunError, match="acme adapter did not start: KeyError: 'switch'"), published(adapter="acme"):
         pass

@@ -14,6 +14,7 @@ from earmark.hardware.interfaces import SoundPulse
 from earmark.hardware.triggers.opening import open_triggers
 from earmark.hardware.triggers.settings import TriggerSettings
 from earmark.plan import InputError, RunError
+from support.authoring import install_package
 from support.serial_device import serial_device
 from support.waiting import wait_until
 
@@ -157,10 +158,10 @@ def test_a_port_that_another_program_holds_is_named():
         ({"port": "no-such-port"}, "no-such-port .* is missing"),
         ({}, "needs a port"),
         ({"adapter": "seriel"}, "no trigger adapter 'seriel'.*serial"),
-        ({"port": "COM3", "bits": 12}, "has 8 lines, not 12"),
-        ({"port": "COM3", "pulse": 0.001}, "1 ms can slip between EEG samples at 1000 Hz"),
-        ({"adapter": "biosemi", "port": "COM3", "eeg_rate": 128}, "Record at 250 Hz"),
-        ({"adapter": "biosemi", "port": "COM3", "pulse": 0.02}, "always sends pulses of 8 ms"),
+        ({"port": "no-such-port", "bits": 12}, "has 8 lines, not 12"),
+        ({"port": "no-such-port", "pulse": 0.001}, "1 ms can slip between EEG samples at 1000 Hz"),
+        ({"adapter": "biosemi", "port": "no-such-port", "eeg_rate": 128}, "Record at 250 Hz"),
+        ({"adapter": "biosemi", "port": "no-such-port", "pulse": 0.02}, "always sends pulses of 8 ms"),
         ({"adapter": "parallel", "port": "no-such-port"}, "(?i)port"),
     ],
 )
@@ -181,14 +182,14 @@ def test_a_parallel_port_is_written_through_psychopy(monkeypatch):
 
 
 def test_an_adapter_from_another_package(tmp_path, monkeypatch):
-    (tmp_path / "lab_box.py").write_text(
-        "import contextlib\nlines = []\n@contextlib.contextmanager\n"
-        "def open_box(settings):\n    yield lambda code: lines.append((settings.options['bank'], code))\n"
-    )
-    (metadata := tmp_path / "lab_box-1.dist-info").mkdir()
-    (metadata / "METADATA").write_text("Name: lab-box\nVersion: 1\n")
-    (metadata / "entry_points.txt").write_text("[earmark.trigger_adapters]\nlab-box = lab_box:open_box\n")
-    monkeypatch.syspath_prepend(tmp_path)
+    source = """
+        import contextlib
+        lines = []
+        @contextlib.contextmanager
+        def open_box(settings):
+            yield lambda code: lines.append((settings.options["bank"], code))
+        """
+    install_package(tmp_path, monkeypatch, "lab_box", "[earmark.trigger_adapters]\nlab-box = lab_box:open_box", source)
     with opened("lab-box", options={"bank": "B"}) as triggers:
         triggers.send(9, CLOCK.now())
     assert sys.modules["lab_box"].lines == [("B", 0), ("B", 9), ("B", 0)]

@@ -1,6 +1,5 @@
 """A recording on the virtual clock, judged by pyxdf and by the simulator's ground truth."""
 
-import json
 import tracemalloc
 
 import numpy as np
@@ -12,6 +11,7 @@ from earmark.hardware.streams.settings import EegSettings
 from earmark.plan.errors import InputError, RunError
 from earmark.session.recording.virtual import open_virtual_recording
 from support.recordings import read_xdf
+from support.simulator import read_truth
 
 
 def virtual(clock, truth_folder=None, subjects=("01",), more_headsets=(), **simulation):
@@ -55,8 +55,7 @@ def test_a_disconnection_is_a_stall_within_two_seconds_and_a_dropout_only_a_gap(
     with virtual(clock, tmp_path, disconnect_at=10.1, disconnect_for=5, dropout=0.5, dropout_every=10) as recording:
         recording.start(tmp_path / "a.xdf")
         seen = tick_for(20, clock, recording)
-    truth = map(json.loads, (tmp_path / "ground-truth.jsonl").read_text().splitlines())
-    dropout, away = [line for line in truth if line["kind"] == "gap"][:2]
+    dropout, away = read_truth(tmp_path / "ground-truth.jsonl", "gap")[:2]
     stalled = [time for time, health in seen.items() if health.stalled == ("earmark-simulated",)]
     assert away["time"] + 1 < stalled[0] <= away["time"] + 2
     assert stalled[-1] == pytest.approx(away["time"] + 5, abs=0.6)

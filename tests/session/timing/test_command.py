@@ -18,6 +18,7 @@ from support.cli import earmark, earmark_json
 from support.jack_card import PERIOD, jack_card
 from support.marker_error import marker_errors, marker_inlet
 from support.serial_device import serial_device
+from support.sessions import write_yaml
 
 pytestmark = pytest.mark.realtime
 
@@ -34,7 +35,7 @@ def card():
 @pytest.fixture
 def timing(card, tmp_path):
     def run(rig, *arguments, command=earmark_json, **options):
-        (path := tmp_path / "rig.yaml").write_text(json.dumps({"name": "booth", **rig}))
+        path = write_yaml(tmp_path / "rig.yaml", {"name": "booth", **rig})
         return command("timing", "--rig", path, *arguments, env=os.environ | card.env, **options)
 
     return run
