@@ -14,10 +14,7 @@ from pathlib import Path
 import pytest
 
 from support.bids import assert_valid
-from support.jack_card import jack_card
 from support.needs import REPOSITORY, program
-from support.sessions import events_of
-from support.xvfb import xvfb
 
 PIP = [sys.executable, "-m", "pip"]
 OFFLINE = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation"]
@@ -101,19 +98,3 @@ def test_a_wheel_and_a_git_install_each_run_the_demo(bare_demos):
         assert (folder / result["reports"][0]["path"]).is_file()
         if sys.platform == "linux":
             assert sum(warning.startswith("Using the simulated") for warning in result["warnings"]) == 2
-
-
-@pytest.mark.realtime
-def test_the_demo_uses_a_screen_and_a_card_where_they_exist(tmp_path):
-    with xvfb() as screen, jack_card() as card, card.capture() as capture:
-        environment = os.environ | screen.env | card.env
-        command = [sys.executable, "-m", "earmark.app", "demo", "--json", "--out", tmp_path / "demo"]
-        with subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as demo:
-            screen.wait_for_window()
-            result = json.load(demo.stdout)
-        heard = capture.read()
-    assert demo.returncode == 0
-    assert not any(warning.startswith("Using the simulated") for warning in result["warnings"])
-    assert len(heard.onsets()) == sum(
-        row["trial_type"] in ("standard", "deviant") for row in events_of(tmp_path / "demo")
-    )

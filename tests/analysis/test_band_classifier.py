@@ -4,7 +4,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from earmark.analysis.band_classifier import BandFeatures, Example, train
-from earmark.analysis.mixer import follow_decisions, mixing_error
 from earmark.plan.errors import InputError
 
 
@@ -45,13 +44,3 @@ def test_a_change_in_band_power_is_learnt_with_or_without_an_electrode_offset(of
 def test_one_target_cannot_be_trained_on():
     with pytest.raises(InputError, match="two targets"):
         train([Example(np.ones((9, 6)), "a", "x")])
-
-
-def test_a_perfect_classifier_has_the_mixing_error_of_jao_et_al():
-    assert round(mixing_error(follow_decisions([1] * 40 * 128), attended=1), 3) == 0.008
-
-
-def test_weights_sum_to_one_stay_in_range_and_turn_back_at_once():
-    weights = follow_decisions([0] * 700 + [1] * 10)
-    assert weights.sum(axis=1) == pytest.approx(1)
-    assert weights[[0, 699, 709], 1] == pytest.approx([0.499, 0, 0.01])

@@ -6,8 +6,6 @@ import pytest
 
 from earmark.paradigms.registry import BUILTIN_PARADIGMS, builtin_paradigm
 from earmark.plan import AskChoice, Feedback, InputError, Show
-from earmark.protocols.loading import dump_protocol, load_protocol
-from earmark.protocols.planning import build_plan, plan_digest
 from earmark.stimuli.package_data import packaged_path
 from earmark.stimuli.rendering import sound_key
 from support.studies import STUDIES, builtin, changed_task, main_task, settings_of, sounds_by_name
@@ -63,15 +61,6 @@ def test_participants_get_their_own_order_of_the_same_few_sounds(name, most):
     tasks = [main_task(name, subject) for subject in ("01", "02", "03")]
     assert order_of(tasks[0]) != order_of(tasks[1]) != order_of(tasks[2])
     assert len({sound_key(sound) for task in tasks for block in task.blocks for sound in block.sounds()}) <= most
-
-
-@pytest.mark.parametrize("name", ALL)
-def test_the_stored_protocol_gives_the_same_plan(tmp_path, name):
-    (tmp_path / "stored.yaml").write_text(dump_protocol(builtin(name)), encoding="utf-8")
-    plans = [
-        build_plan(protocol, subject="01") for protocol in (builtin(name), load_protocol(tmp_path / "stored.yaml"))
-    ]
-    assert plan_digest(plans[0]) == plan_digest(plans[1])
 
 
 @pytest.mark.parametrize("name", ALL)

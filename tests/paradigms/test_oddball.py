@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from earmark.paradigms.oddball import OddballSettings
-from earmark.plan import InputError, Wait
+from earmark.plan import InputError
 from earmark.protocols.planning import build_plan
 from earmark.stimuli import render
 from support.needs import shared_file
@@ -66,9 +66,3 @@ def test_cuts_from_a_labs_files_keep_their_own_lengths(tmp_path):
 def test_a_file_that_outlasts_the_interval_is_refused_by_name(tmp_path):
     with pytest.raises(InputError, match=r"vibe-ace\.ogg lasts .* next sound starts after 0\.8 s"):
         changed_task(tmp_path, "oddball", standard=str(shared_file("audio/vibe-ace.ogg")))
-
-
-def test_rest_is_one_silent_event():
-    (block,) = build_plan(builtin("beat-attention"), subject="01").tasks[0].blocks
-    assert not list(block.sounds())
-    assert [step for step in block.steps() if isinstance(step, Wait)] == [Wait(120, "rest")]

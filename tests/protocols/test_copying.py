@@ -1,15 +1,12 @@
 import json
 import shutil
 
-import jsonschema
 import openpyxl
 import pytest
-from ruamel.yaml import YAML
 
-from earmark.protocols.catalogue import builtin_protocols, builtin_rigs
+from earmark.protocols.catalogue import builtin_protocols
 from earmark.protocols.copying import copy_protocol
 from earmark.protocols.planning import plan_digest
-from earmark.protocols.schema import protocol_schema, rig_schema
 from support.authoring import one_task, plan_of, problems_of, write, write_tone
 
 
@@ -49,24 +46,3 @@ def test_nothing_is_replaced(tmp_path):
     write(tmp_path / "two-talker.csv", "mine")
     assert "never replaced" in problems_of(tmp_path, lambda folder: copy_protocol("two-talker", folder))[0]
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
-
-
-def complaints(schema, text):
-    return [error.message for error in jsonschema.Draft202012Validator(schema).iter_errors(YAML(typ="safe").load(text))]
-
-
-def test_the_schemas_accept_every_builtin_file():
-    for schema, files in ((protocol_schema(), builtin_protocols()), (rig_schema(), builtin_rigs())):
-        jsonschema.Draft202012Validator.check_schema(schema)
-        assert not [found for path in files.values() for found in complaints(schema, path.read_text(encoding="utf-8"))]
-
-
-def test_the_schemas_know_each_paradigms_settings():
-    schema = protocol_schema()
-    task = "name: a\ntasks: [{{label: a, paradigm: {}, settings: {}}}]"
-    assert not complaints(schema, task.format("oddball", "{tones: 5}"))
-    assert not complaints(schema, "extends: oddball\nkeys: {go_on: 1}\ntasks: [{label: oddball, settings: {tones: 5}}]")
-    assert complaints(schema, task.format("rest", "{tones: 5}"))
-    assert complaints(schema, task.format("oddball", "{ear: middle}"))
-    assert complaints(schema, "title: a")
-    assert complaints(rig_schema(), "name: a\nlsl: {scope: world}")

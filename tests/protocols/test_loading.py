@@ -3,6 +3,7 @@ import re
 import pytest
 
 from earmark.hardware.home import home_folder
+from earmark.hardware.streams.profile_files import load_profile
 from earmark.protocols.catalogue import builtin_protocols, builtin_rigs
 from earmark.protocols.loading import dump_protocol, dump_rig, load_protocol, load_rig
 from earmark.protocols.planning import plan_digest
@@ -180,8 +181,11 @@ def test_a_dumped_protocol_gives_the_same_plan_from_another_folder(tmp_path, nam
 
 
 @pytest.mark.parametrize("name", builtin_rigs())
-def test_a_dumped_rig_loads_again(tmp_path, name):
-    assert load_rig(write(tmp_path / "rig.yaml", dump_rig(load_rig(name)))) == load_rig(name)
+def test_every_built_in_rig_loads_and_is_stored_unchanged(tmp_path, name):
+    rig = load_rig(name)
+    assert rig.name == name
+    assert rig.eeg.profile is None or load_profile(rig.eeg.profile).manufacturer
+    assert load_rig(write(tmp_path / "rig.yaml", dump_rig(rig))) == rig
 
 
 def test_a_labs_rig_is_found_by_name_and_checked(tmp_path):

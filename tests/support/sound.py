@@ -80,3 +80,8 @@ def right_ear_lag_s(stereo):
     lags = signal.correlation_lags(len(low), len(low))
     near = np.abs(lags) < 0.002 * RATE
     return lags[near][np.argmax(signal.correlate(low[:, 1], low[:, 0])[near])] / RATE
+
+
+def peak_hz(wave):
+    """The strongest frequency in the first second."""
+    return np.argmax(np.abs(np.fft.rfft(wave, RATE)))

@@ -1,6 +1,7 @@
 """The built-in studies, changed as a researcher would change them, and the parts of their plans."""
 
 from functools import cache
+from itertools import groupby
 
 from earmark.plan import PRACTICE, AskChoice, AskNumber, Play
 from earmark.protocols.loading import load_protocol
@@ -51,3 +52,7 @@ def questions_of(trial):
 
 def events_in(sound, stream, *trial_types):
     return [event for event in sound.events if event.stream == stream and event.trial_type in trial_types]
+
+
+def longest_run(values):
+    return max(len(list(run)) for _, run in groupby(values))

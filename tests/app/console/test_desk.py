@@ -1,4 +1,4 @@
-"""The way from an unfinished session back to a booking, without a browser."""
+"""Booking a session, new or unfinished, without a browser."""
 
 import sys
 from pathlib import Path
@@ -9,7 +9,7 @@ from earmark.app.console.booking import Booking
 from earmark.app.console.choice import Choice
 from earmark.app.console.desk import Desk
 from earmark.app.console.launch import Launch
-from earmark.app.console.shelf import Shelf
+from earmark.app.console.shelf import Shelf, next_free_labels
 from earmark.plan.errors import InputError
 from earmark.protocols.catalogue import builtin_rigs
 from earmark.session.preflight import Check
@@ -55,3 +55,13 @@ def test_nothing_starts_before_the_preflight_has_passed_or_can_be_overridden(tmp
     with pytest.raises(InputError, match="preflight"):
         desk.start()
     assert desk.launch() is None
+
+
+@pytest.mark.parametrize(
+    ("taken", "offered"),
+    [([], ["01", "02"]), (["01", "09", "pilot"], ["10", "11"]), (["P007"], ["P008", "P009"]), (["99"], ["100", "101"])],
+)
+def test_the_next_labels_follow_the_datasets_own(tmp_path, taken, offered):
+    for label in taken:
+        (tmp_path / "sourcedata" / f"sub-{label}").mkdir(parents=True)
+    assert next_free_labels(tmp_path, 2) == offered

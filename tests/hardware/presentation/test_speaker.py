@@ -14,8 +14,7 @@ import pytest
 from pylsl import local_clock
 
 from earmark.hardware.presentation import card_stream
-from earmark.hardware.presentation.lag import Lag, describe_setup, lag_path, store_lag
-from earmark.hardware.presentation.portaudio import Card, choose_card
+from earmark.hardware.presentation.lag import Lag, describe_setup
 from earmark.hardware.presentation.probing import find_cards
 from earmark.hardware.presentation.settings import AudioSettings
 from earmark.hardware.presentation.speaker import CardSpeaker, open_speaker
@@ -42,11 +41,6 @@ def card():
 def capture(card):
     with card.capture(channels=6) as capture:
         yield capture
-
-
-def test_the_card_is_found_although_psychopy_was_imported_before_it_was_looked_for(card):
-    script = "from earmark.hardware.presentation.probing import *; import psychopy.clock; print(find_cards()[0].name)"
-    assert subprocess.check_output([sys.executable, "-P", "-c", script], text=True).split()[-1] == "system"
 
 
 @pytest.fixture(scope="class")
@@ -213,6 +207,11 @@ class TestPlaying:
         assert "late_start" in playback.faults()
 
 
+def test_the_card_is_found_although_psychopy_was_imported_before_it_was_looked_for(card):
+    script = "from earmark.hardware.presentation.probing import *; import psychopy.clock; print(find_cards()[0].name)"
+    assert subprocess.check_output([sys.executable, "-P", "-c", script], text=True).split()[-1] == "system"
+
+
 def test_the_card_is_found_without_a_word_from_the_libraries(card, capfd):
     (found,) = (each for each in find_cards() if each.name == "system")
     assert (found.outputs, found.inputs, found.rate, found.distrust) == (6, 2, RATE, None)
@@ -235,22 +234,6 @@ def test_a_card_that_does_not_suit_is_named(card, capfd, settings, outputs, mess
     ):
         pass
     assert capfd.readouterr() == ("", "")
-
-
-@pytest.mark.parametrize("text", ["{", '{"format_version": 2}'])
-def test_a_damaged_lag_is_never_passed_over(text):
-    lag = Lag(lag_s=0, jitter_s=0, date=datetime.date.today(), loopback="", setup="")
-    assert store_lag("../booth", lag).parent == lag_path("booth").parent
-    lag_path("../booth").write_text(text)
-    with pytest.raises(InputError, match="stored lag"), open_speaker(AUDIO, rig_name="../booth"):
-        pass
-
-
-def test_an_api_that_guesses_its_timestamps_is_named():
-    guessing, mixer = Card("Speakers", "MME", 2, 0, RATE, 0), Card("default", "ALSA", 32, 32, RATE, 1)
-    assert "MME" in choose_card([guessing, mixer], AudioSettings(device="speakers"), outputs=2).distrust
-    assert "software mixer" in mixer.distrust
-    assert Card("Speakers", "Windows WASAPI", 2, 0, RATE, 2).distrust is None
 
 
 DYING = """

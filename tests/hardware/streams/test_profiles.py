@@ -11,8 +11,6 @@ from earmark.hardware.streams.profile_files import known_profiles, load_profile
 from earmark.hardware.streams.profiles import resolve_layout
 from earmark.hardware.streams.settings import EegSettings
 from earmark.plan.errors import InputError
-from earmark.protocols.catalogue import known_rigs
-from earmark.protocols.loading import dump_rig, load_rig
 from support.needs import shared_file
 from support.sittings import header_xml
 
@@ -185,15 +183,6 @@ def test_headers_from_real_recordings(file, others, n_eeg):
     assert other_than_eeg(layout) == others
     assert [channel.scale for channel in layout.channels if channel.type == "EEG"] == [1] * n_eeg
     assert layout.rate in [stream["nominal_srate"] for stream in pyxdf.resolve_streams(path)]
-
-
-@pytest.mark.parametrize("name", sorted(known_rigs()))
-def test_every_example_rig_loads_and_is_stored_unchanged(name, tmp_path):
-    rig = load_rig(name)
-    assert rig.name == name
-    assert rig.eeg.profile is None or load_profile(rig.eeg.profile).manufacturer
-    (tmp_path / "rig.yaml").write_text(dump_rig(rig), encoding="utf-8")
-    assert load_rig(tmp_path / "rig.yaml") == rig
 
 
 def test_every_built_in_profile_loads():

@@ -1,28 +1,15 @@
-import random
+"""What a table's rows and settings become."""
+
 from collections import Counter
-from itertools import groupby, pairwise, permutations
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from earmark.paradigms.table.ordering import latin_square_row, shuffled_order
-from earmark.paradigms.table.speech import Speech
-from earmark.plan import AskChoice, AskNumber, Criterion, Feedback, InputError, Option, Show, View
+from earmark.plan import AskChoice, AskNumber, Criterion, Feedback, Option, Show, View
 from earmark.stimuli.rendering import render
 from support.authoring import plan_of, problems_of, table_protocol, trials_of, write_tone
 from support.bids import assert_valid, read_tsv
 from support.cli import earmark
-from support.sound import rms_db
-
-
-def longest(values):
-    return max(len(list(run)) for _, run in groupby(values))
-
-
-def peak_hz(wave):
-    return np.argmax(np.abs(np.fft.rfft(wave, 48000)))
+from support.sound import peak_hz, rms_db
 
 
 def test_a_row_becomes_cue_sounds_and_question(tmp_path):
@@ -69,42 +56,6 @@ def test_practice_opens_the_first_block_with_feedback_and_a_criterion(tmp_path):
     assert [any(isinstance(step, Feedback) for step in trial.steps) for trial in first.trials] == [True, False]
 
 
-@given(st.lists(st.integers(1, 12), min_size=1, max_size=4), st.integers(1, 3), st.integers())
-def test_a_limit_on_repeats_is_met_whenever_it_can_be(counts, limit, seed):
-    rows = [{"kind": str(kind)} for kind, count in enumerate(counts) for _ in range(count)]
-    if max(counts) > limit * (len(rows) - max(counts) + 1):
-        with pytest.raises(InputError, match="cannot be avoided"):
-            shuffled_order(rows, {"kind": limit}, random.Random(seed))
-        return
-    order = shuffled_order(rows, {"kind": limit}, random.Random(seed))
-    assert sorted(order) == list(range(len(rows)))
-    assert longest(rows[at]["kind"] for at in order) <= limit
-
-
-def test_limited_orders_are_all_about_equally_likely():
-    rows = [{"kind": kind} for kind in "aaaabb"]
-    allowed = {"".join(order) for order in permutations("aaaabb") if longest(order) <= 2}
-    orders = (shuffled_order(rows, {"kind": 2}, random.Random(seed)) for seed in range(1200))
-    drawn = Counter("".join(rows[at]["kind"] for at in order) for order in orders)
-    assert set(drawn) == allowed
-    assert max(drawn.values()) < 1.35 * min(drawn.values())
-
-
-def test_limits_on_two_columns_that_exclude_each_other_end_the_search():
-    rows = [{"a": a, "b": b} for a in "xy" for b in "xy"] * 3
-    with pytest.raises(InputError, match="a and b at once"):
-        shuffled_order(rows, {"a": 1, "b": 1}, random.Random(0))
-
-
-@pytest.mark.parametrize("size", range(2, 8))
-def test_a_latin_square_balances_position_and_succession(size):
-    rows = [latin_square_row(size, index) for index in range(size * (1 + size % 2))]
-    positions = Counter(cell for row in rows for cell in enumerate(row))
-    successions = Counter(pair for row in rows for pair in pairwise(row))
-    assert (len(positions), len(set(positions.values()))) == (size**2, 1)
-    assert (len(successions), len(set(successions.values()))) == (size * (size - 1), 1)
-
-
 def test_blocks_and_items_rotate_over_subjects(tmp_path):
     rows = [f"{block},{block}{item},{kind},500 Hz" for block in "ABCD" for item in "12" for kind in ("clear", "noisy")]
     table = "\n".join(["block,item,condition,sound", *rows])
@@ -141,34 +92,3 @@ def test_likely_slips_are_warned_of(tmp_path):
 def test_a_difficulty_level_or_a_pan_position_is_not_taken_in_silence(tmp_path):
     level, place = plan_of(table_protocol(tmp_path, "sound,level,place\n500 Hz,3,-1")).tasks[0].warnings
     assert "3 dBA" in level and "read as degrees" in place
-
-
-@pytest.mark.parametrize("subject", ["01", "02", "03"])
-def test_the_two_talker_example_is_balanced_and_its_answers_are_right(subject):
-    for _, block in plan_of("two-talker", subject).blocks():
-        trials = [trial for trial in block.trials if trial.condition != "practice"]
-        assert set(Counter((trial.target, trial.columns["side"]) for trial in trials).values()) == {6}
-        assert max(longest(t.target for t in trials), longest(t.columns["side"] for t in trials)) <= 3
-        for trial, sound in zip(block.trials, block.sounds(), strict=True):
-            placed = next(stream.source for stream in sound.streams if stream.name == trial.target).source
-            expected = next(step.expected for step in trial.steps if isinstance(step, AskNumber))
-            assert placed.source.source.words.count("six") == expected
-            assert (placed.azimuth_deg < 0) == (trial.columns["side"] == "left")
-
-
-def test_the_two_talkers_come_from_their_sides_and_rise_and_fall_independently():
-    plan = plan_of("two-talker")
-    trial, sound = list(zip(trials_of(plan), plan.sounds(), strict=True))[2]
-    rendered = render(sound)
-    for name, stem in rendered.stems().items():
-        is_left = (name == trial.target) == (trial.columns["side"] == "left")
-        assert (rms_db(stem[:, 0]) - rms_db(stem[:, 1])) * (1 if is_left else -1) > 3
-    assert abs(np.corrcoef(*rendered.envelopes().values())[0, 1]) < 0.2
-
-
-@pytest.mark.parametrize(("voice", "pitch_hz"), [("low", 105), ("high", 200)])
-def test_a_voice_has_its_pitch_and_hisses_its_s(voice, pitch_hz):
-    vowel = Speech(voice, ("nine",)).render(48000)[6000:10000, 0]
-    similarity = np.correlate(vowel, vowel, "full")[len(vowel) - 1 :]
-    assert 48000 / (150 + np.argmax(similarity[150:600])) == pytest.approx(pitch_hz, rel=0.15)
-    assert peak_hz(Speech(voice, ("six",)).render(48000)[1000:5000, 0]) > 4000

@@ -1,3 +1,5 @@
+"""Tables as spreadsheets save them."""
+
 import openpyxl
 import pytest
 

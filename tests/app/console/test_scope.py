@@ -1,12 +1,10 @@
+"""What the live traces and the head map are given to draw."""
+
 import numpy as np
 import pytest
 
-from earmark.app.console.rig_building import save_rig, stream_query
 from earmark.app.console.scope.columns import COLUMNS_PER_S, STEPS_PER_UV, Columns
 from earmark.app.console.scope.summary import summarise
-from earmark.app.console.shelf import next_free_labels
-from earmark.hardware.home import home_folder
-from earmark.plan.errors import InputError
 
 
 def feed(columns, samples, times, chunk):
@@ -40,29 +38,3 @@ def test_the_head_map_has_left_on_the_left_and_invents_no_place():
     samples = np.random.default_rng(0).normal(0, 10, (500, 4))
     cz, t7, fpz, unknown = (each["at"] for each in summarise(samples, 250, ["Cz", "T7", "Fpz", "Ch4"], 50)["channels"])
     assert (cz, t7, fpz, unknown) == ((0, 0), (-0.8, 0), (0, 0.8), None)
-
-
-@pytest.mark.parametrize(
-    ("taken", "offered"),
-    [([], ["01", "02"]), (["01", "09", "pilot"], ["10", "11"]), (["P007"], ["P008", "P009"]), (["99"], ["100", "101"])],
-)
-def test_the_next_labels_follow_the_datasets_own(tmp_path, taken, offered):
-    for label in taken:
-        (tmp_path / "sourcedata" / f"sub-{label}").mkdir(parents=True)
-    assert next_free_labels(tmp_path, 2) == offered
-
-
-def test_a_built_rig_names_as_much_of_a_stream_as_tells_it_apart():
-    ours = {"name": "amp", "type": "EEG", "hostname": "a", "source_id": "1"}
-    assert stream_query(ours, [ours, ours | {"type": "ACC"}]) == {"name": "amp", "type": "EEG"}
-    assert stream_query(ours, [ours, ours | {"hostname": "b", "source_id": "2"}]).keys() == {"name", "type", "hostname"}
-    assert stream_query(ours, [ours, ours | {"source_id": "2"}]).keys() == {"name", "type", "source_id"}
-
-
-@pytest.mark.parametrize("name", ["", "../outside", "a/b", "a\\b", "NUL", "Simulated", "BOOTH"])
-def test_a_rigs_name_cannot_be_a_path_or_replace_another_rig(name):
-    saved = save_rig({"name": "booth"})
-    with pytest.raises(InputError):
-        save_rig({"name": name, "line_frequency": 60})
-    assert [path for path in home_folder().rglob("*") if path.is_file()] == [saved]
-    assert saved.read_text() == "name: booth\n"
