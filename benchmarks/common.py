@@ -1,12 +1,16 @@
 """What the benchmarks share: a private environment, the tests' real parts, and figures beside their targets."""
 
 import os
+import subprocess
 import sys
 import tempfile
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import psutil
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
@@ -20,6 +24,19 @@ def scratch() -> Iterator[Path]:
         os.environ["EARMARK_HOME"] = str(folder / "home")
         os.environ["EARMARK_LSL_SESSION"] = f"benchmark-{uuid.uuid4().hex}"
         yield folder
+
+
+def time_and_memory(command: list[str]) -> tuple[float, float]:
+    """A new process's seconds, start-up included, and its peak memory in MB."""
+    started, peak_bytes = time.perf_counter(), 0
+    with psutil.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak_bytes = max(peak_bytes, process.memory_info().rss)
+            time.sleep(0.01)
+    if process.returncode:
+        raise SystemExit(f"{command} failed")
+    return time.perf_counter() - started, peak_bytes / 1e6
 
 
 class Results:

@@ -1,15 +1,11 @@
 """Time and memory to export 64 channels × 1 kHz: an hour, beside pyxdf with MNE-BIDS, and then ten hours."""
 
 import shutil
-import subprocess
 import sys
-import time
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-import psutil
-from common import Results, scratch
+from common import Results, scratch, time_and_memory
 
 from support.cli import EARMARK
 from support.sittings import TASK, Amplifier, event, new_sitting, record_run, run_file, trial
@@ -29,19 +25,6 @@ def record(root: Path, hours: int) -> Path:
         )
     ]
     return Path(record_run(new_sitting(root, [AMPLIFIER]), entries, [AMPLIFIER], seconds=seconds))
-
-
-def measure(command: list[str]) -> tuple[float, float]:
-    """A new process's seconds, start-up included, and its peak memory in MB."""
-    started, peak_bytes = time.perf_counter(), 0
-    with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                peak_bytes = max(peak_bytes, process.memory_info().rss)
-            time.sleep(0.01)
-    if process.returncode:
-        raise SystemExit(f"{command} failed")
-    return time.perf_counter() - started, peak_bytes / 1e6
 
 
 def n_missing(root: Path, hours: int) -> int:
@@ -68,17 +51,17 @@ def main() -> int:
     with scratch() as folder:
         root = folder / "data"
         path = record(root, 1)
-        seconds, memory_mb = measure([*EARMARK, "export", str(root)])
+        seconds, memory_mb = time_and_memory([*EARMARK, "export", str(root)])
         results.at_most("One hour: time", seconds, 20, "s")
         results.at_most("One hour: peak memory", memory_mb, 1000, "MB")
         results.at_most("One hour: samples missing", n_missing(root, 1), 0)
-        seconds, memory_mb = measure([sys.executable, __file__, "--peer", str(path), str(root / "peer")])
+        seconds, memory_mb = time_and_memory([sys.executable, __file__, "--peer", str(path), str(root / "peer")])
         results.note("One hour, pyxdf and MNE-BIDS: time", seconds, "s")
         results.note("One hour, pyxdf and MNE-BIDS: peak memory", memory_mb, "MB")
         shutil.rmtree(root)
 
         record(root, 10)
-        seconds, memory_mb = measure([*EARMARK, "export", str(root)])
+        seconds, memory_mb = time_and_memory([*EARMARK, "export", str(root)])
         results.note("Ten hours: time", seconds, "s")
         results.at_most("Ten hours: peak memory", memory_mb, 1000, "MB")
         results.at_most("Ten hours: samples missing", n_missing(root, 10), 0)

@@ -1,15 +1,11 @@
 """Speed and memory of whole fast pilots, from the command's start to the exported dataset and its report."""
 
 import json
-import subprocess
 import sys
-import time
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-import psutil
-from common import Results, scratch
+from common import Results, scratch, time_and_memory
 
 from support.cli import EARMARK
 
@@ -28,18 +24,9 @@ class Cost:
 
 
 def pilot(protocol: str, out: Path, *options: str) -> Cost:
-    start, peak_bytes = time.perf_counter(), 0
-    command = [*EARMARK, "pilot", protocol, "--fast", "--out", str(out), *options]
-    with psutil.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            with suppress(psutil.NoSuchProcess):
-                peak_bytes = max(peak_bytes, process.memory_info().rss)
-            time.sleep(0.02)
-    if process.returncode:
-        raise RuntimeError(f"The pilot of {protocol} failed.")
-    wall_s = time.perf_counter() - start
+    wall_s, peak_mb = time_and_memory([*EARMARK, "pilot", protocol, "--fast", "--out", str(out), *options])
     recorded_s = sum(json.loads(path.read_bytes())["RecordingDuration"] for path in out.glob("sub-*/eeg/*_eeg.json"))
-    return Cost(recorded_s, wall_s, peak_bytes / 1e6)
+    return Cost(recorded_s, wall_s, peak_mb)
 
 
 def main() -> int:

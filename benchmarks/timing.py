@@ -5,7 +5,6 @@ A virtual card has no converters and no cable, so this measures the software alo
 
 import argparse
 import ctypes
-import json
 import multiprocessing
 import os
 import subprocess
@@ -35,11 +34,11 @@ from earmark.plan.structure import Plan, Task
 from earmark.session.interruptions import StopSignals
 from earmark.session.timing.clicks import open_markers, run_plan
 from support.cli import earmark_json
-from support.jack_card import DEVICE, jack_card
+from support.jack_card import DEVICE, RATE, jack_card
 from support.marker_error import marker_errors, marker_inlet
 from support.serial_device import serial_device
+from support.sessions import write_yaml
 
-RATE = 48000
 SAMPLE_US = 1e6 / RATE
 Floats = NDArray[np.float64]
 
@@ -106,8 +105,8 @@ def click_trials(results: Results, card: Any, folder: Path, n_trials: int) -> No
     baseline_us = baseline_sd_us(results, card, n_trials)
     with card.capture() as capture, marker_inlet() as markers, serial_device() as device:
         rig = {"name": "virtual", "audio": {"device": DEVICE}, "triggers": {"adapter": "serial", "port": device.port}}
-        (folder / "rig.yaml").write_text(json.dumps(rig), encoding="utf-8")
-        said = earmark_json("timing", "--rig", folder / "rig.yaml", "--clicks", n_trials, timeout_s=n_trials + 120)
+        path = write_yaml(folder / "rig.yaml", rig)
+        said = earmark_json("timing", "--rig", path, "--clicks", n_trials, timeout_s=n_trials + 120)
         heard = capture.read()
     stamps = np.array([marker.stamp for marker in markers])
     errors_us = marker_errors(heard, stamps) * 1e6
