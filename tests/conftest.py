@@ -16,8 +16,10 @@ os.environ["EARMARK_LSL_SESSION"] = f"test-{uuid.uuid4().hex}"
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _own_render_cache(tmp_path_factory):
+def _own_folders(tmp_path_factory):
     folder = tmp_path_factory.getbasetemp()
+    # For the fixtures of a module or a class, which start before a test has its own.
+    os.environ["EARMARK_HOME"] = str(folder / "shared-home")
     # Parallel workers share it, so that each sound is rendered once.
     os.environ["EARMARK_CACHE"] = str((folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "cache")
     # librosa compiles itself on first use. Unoptimised, that is far quicker, but must not be kept for real use.

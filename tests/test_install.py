@@ -79,11 +79,7 @@ def demo_after_installing(requirement, folder, environment):
 def bare_demos(clone, wheel, tmp_path_factory):
     """Both at once, as each mostly waits."""
     bare = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
-    bare |= {
-        "JACK_DEFAULT_SERVER": "none",
-        "ALSA_CONFIG_PATH": os.devnull,
-        "EARMARK_HOME": str(tmp_path_factory.mktemp("home")),
-    }
+    bare |= {"JACK_DEFAULT_SERVER": "none", "ALSA_CONFIG_PATH": os.devnull}
     folders = [tmp_path_factory.mktemp(name) for name in ("from wheel", "from git")]
     with ThreadPoolExecutor() as pool:
         results = pool.map(demo_after_installing, [wheel, f"git+{clone.as_uri()}"], folders, [bare, bare])

@@ -50,8 +50,7 @@ def test_the_group_is_tested_across_participants(result):
     accuracies = [row["accuracy"] for row in result["results"]]
     (group,) = result["group"]
     assert (group["subjects"], group["accuracy"]) == (2, pytest.approx(np.mean(accuracies)))
-    if accuracies[0] != accuracies[1]:
-        assert group["p"] == pytest.approx(stats.ttest_1samp(accuracies, 1 / 3).pvalue / 2)
+    assert group["p"] == pytest.approx(stats.ttest_1samp(accuracies, 1 / 3).pvalue / 2)
 
 
 def test_behaviour_equals_the_events(root, result):

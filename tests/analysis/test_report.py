@@ -4,6 +4,7 @@ import re
 import shutil
 from html.parser import HTMLParser
 
+import mne
 import numpy as np
 import pandas as pd
 import pytest
@@ -64,7 +65,8 @@ def test_a_good_session_gets_one_self_contained_page_with_the_verdict_first(good
 
 def test_the_report_reads_the_samples_that_mne_reads(good):
     run = find_runs(good)[0]
-    expected_uv = 1e6 * run.raw().get_data(["Pz", "Fz"], start=100, stop=300).T
+    raw = mne.io.read_raw_brainvision(next(good.rglob("*run-1_eeg.vhdr")), verbose="error")
+    expected_uv = 1e6 * raw.get_data(["Pz", "Fz"], start=100, stop=300).T
     np.testing.assert_allclose(open_stored(run).read_uv(["Pz", "Fz"], 100, 300), expected_uv, rtol=1e-6)
 
 

@@ -100,12 +100,10 @@ def test_each_duet_waits_after_a_rising_chime_and_a_block_ends_on_a_falling_one(
         return second / first
 
     for block in task.blocks:
-        for duet in (trial for trial in block.trials if trial.condition == "duet"):
-            assert isinstance(duet.steps[1], Confirm) and duet.steps[0].sounds[0].trial_type == "cue"
-        assert (
-            rise(duet.steps[0].sounds[0], 0.1, 0.35) > 1.2
-            and rise(block.trials[-1].steps[-1].sounds[0], 0.6, 1.1) < 0.8
-        )
+        duets = [trial for trial in block.trials if trial.condition == "duet"]
+        assert all(isinstance(duet.steps[1], Confirm) and duet.steps[0].sounds[0].trial_type == "cue" for duet in duets)
+        assert rise(duets[-1].steps[0].sounds[0], 0.1, 0.35) > 1.2
+        assert rise(block.trials[-1].steps[-1].sounds[0], 0.6, 1.1) < 0.8
 
 
 def test_the_closed_loop_steers_the_duets_and_nothing_else(task, tmp_path):

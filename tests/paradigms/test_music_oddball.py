@@ -210,8 +210,8 @@ def test_a_labs_midi_and_audio_loops_make_a_style(tmp_path):
     task = changed_task(tmp_path, "music-oddball", styles=styles, blocks=["ours"], clip_duration="18 s", max_deviants=3)
     sound = sounds_by_name(task)["ours-01"]
     stems = render(sound).stems()
-    for event in events_in(sound, "scale", "deviant"):
-        assert pitch_hz(stems["scale"][event.start_sample + 4800 :][:6000, 0]) == pytest.approx(1047, rel=0.015)
+    starts = [event.start_sample + 4800 for event in events_in(sound, "scale", "deviant")]
+    assert [pitch_hz(stems["scale"][start:][:6000, 0]) for start in starts] == pytest.approx([1047] * 3, rel=0.015)
     loops = stems["loop"][:, 0].reshape(12, -1)
     kinds = [event.trial_type for event in events_in(sound, "loop", "standard", "deviant")]
     assert kinds == ["standard" if np.allclose(one[:-480], loops[0, :-480]) else "deviant" for one in loops]

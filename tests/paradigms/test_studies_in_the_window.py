@@ -101,7 +101,7 @@ def recorded(tmp_path_factory):
     questions = [question for _, block in plan.blocks() for trial in block.trials for question in questions_of(trial)]
     arguments = run_arguments(protocol, RIG, folder / "bids")
     with xvfb() as screen:
-        environment = os.environ | screen.env | {"EARMARK_HOME": str(folder / "home")}
+        environment = os.environ | screen.env
         with running(folder / "link", *arguments, "--blocks", 1, "--trials", 2, env=environment) as session:
             take_part(screen, session, questions)
             assert session.result(0)["status"] == "finished"

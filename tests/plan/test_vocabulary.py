@@ -41,12 +41,18 @@ def test_a_stored_time_reads_back_exactly():
     assert Timed.model_validate_json(timed.model_dump_json()) == timed
 
 
-def test_labels():
+def test_a_label_loses_its_prefix_and_its_spaces():
     assert [clean_label("subject", text) for text in ("01", "sub-01", " 01 ")] == ["01"] * 3
+
+
+def test_labels_count_on():
     assert following_labels("p09", 2) == ["p09", "p10"]
-    for text in ("", "a-b", "é", "../1", "1\n2"):
-        with pytest.raises(InputError):
-            clean_label("subject", text)
+
+
+@pytest.mark.parametrize("text", ["", "a-b", "é", "../1", "1\n2"])
+def test_a_label_is_only_letters_and_digits(text):
+    with pytest.raises(InputError):
+        clean_label("subject", text)
 
 
 def test_a_buffer_places_events_after_the_gaps():

@@ -103,8 +103,8 @@ def test_notes_and_bad_channels_reach_the_dataset(protocol, root):
     script = Script((at(1, 1), "note", note), (at(1, 2), "bad_channel", "cz"), (at(1, 2), "bad_channel", "Nope"))
     fast_session(protocol, root, script)
     assert any("slammed" in cell for row in events_of(root) for cell in map(str, row.values()))
-    for table in root.rglob("*_channels.tsv"):
-        assert [row["name"] for row in read_tsv(table) if row["status"] == "bad"] == ["Cz"]
+    tables = map(read_tsv, root.rglob("*_channels.tsv"))
+    assert [[row["name"] for row in table if row["status"] == "bad"] for table in tables] == [["Cz"]] * 2
     assert "No channel is called 'Nope'" in script.statuses[-1].alarms[0]
 
 
@@ -132,7 +132,9 @@ def test_no_trial_counts_whose_eeg_is_missing(tmp_path, root, lost_at_s):
     assert fast_session(protocol, root, faults=[f"disconnect={lost_at_s}s", "disconnect-for=5s"]).ending == "finished"
     rows = events_of(root)
     assert trials_with_status(root, "done") == ALL_TRIALS[:3]
-    for gap in (row for row in rows if row["trial_type"] == "BAD_gap"):
+    gaps = [row for row in rows if row["trial_type"] == "BAD_gap"]
+    assert gaps
+    for gap in gaps:
         for sound in (row for row in rows if (row["trial_type"], row["trial_status"]) == ("sound", "done")):
             first, second = sorted((gap, sound), key=lambda row: float(row["onset"]))
             assert float(first["onset"]) + float(first["duration"]) <= float(second["onset"]) + 0.01

@@ -84,7 +84,7 @@ def answer(screen, session, keys, number):
 def finished(room, tmp_path_factory):
     screen, card = room
     folder = tmp_path_factory.mktemp("run")
-    environment = os.environ | screen.env | card.env | {"EARMARK_HOME": str(folder / "home")}
+    environment = os.environ | screen.env | card.env
     with (
         card.capture() as capture,
         running(folder / "link", *real_run(folder, trials=2), env=environment) as session,

@@ -78,7 +78,7 @@ def test_a_request_needs_the_token_our_host_and_our_origin(console, path):
     assert not any(console.token in response.text + str(response.headers) for response in refused)
 
 
-def test_so_does_a_websocket(console):
+def test_a_websocket_needs_the_token_our_host_and_our_origin(console):
     assert get(console, SOCKET_PATH, Origin=console.origin, **UPGRADE).status == 101
     rebound = f"rebound.invalid:{console.port}"
     refused = [

@@ -29,7 +29,7 @@ def test_missing_system_libraries_are_named_with_their_packages(tmp_path):
     for package, library in (("psychtoolbox", "libX11.so.6"), ("PyQt6", "libGL.so.1"), ("psychopy", "libGL.so.1")):
         (tmp_path / f"{package}.py").write_text(f"raise ImportError('{library}: cannot open shared object file')")
     search_path = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
-    env = os.environ | {"PYTHONPATH": search_path, "DISPLAY": ":0"}
+    env = os.environ | {"PYTHONPATH": search_path, "DISPLAY": "no-such-display"}
     done = subprocess.run([sys.executable, "-c", TRY_EVERYTHING], env=env, capture_output=True, text=True, check=True)
     said = json.loads(done.stdout)
     assert said["cards"] == []

@@ -1,6 +1,7 @@
 """The real sound engine on a virtual card, judged by what an independent client captured."""
 
 import datetime
+import itertools
 import os
 import signal
 import subprocess
@@ -19,13 +20,13 @@ from earmark.hardware.presentation.probing import find_cards
 from earmark.hardware.presentation.settings import AudioSettings
 from earmark.hardware.presentation.speaker import CardSpeaker, open_speaker
 from earmark.plan import InputError, RunError
-from support.jack_card import jack_card
+from support.jack_card import RATE, jack_card
 from support.waiting import wait_until
 
 pytestmark = pytest.mark.realtime
 
-RATE = 48000
 AUDIO = AudioSettings(device="system")
+SEEDS = itertools.count()
 CLOSE_S = 500e-6  # what a test can ask on a busy machine; the benchmark holds the real target
 
 
@@ -51,7 +52,7 @@ def speaker(capture):
 
 def noise(n_samples, channels=2):
     """Never the same twice, so that it is found only once in the capture."""
-    steps = np.random.default_rng(time.monotonic_ns()).integers(-(2**23), 2**23, (n_samples, channels))
+    steps = np.random.default_rng(next(SEEDS)).integers(-(2**23), 2**23, (n_samples, channels))
     return (steps / 2**23).astype(np.float32)
 
 
@@ -103,13 +104,15 @@ class TestPlaying:
             assert playback.time_of(sample) == pytest.approx(heard.time_of(start + sample), abs=CLOSE_S)
 
     def test_the_start_is_still_exact_when_first_asked_after_the_end(self, speaker, capture):
-        sound, asked = noise(100), local_clock()
-        playback = speaker.play(sound)
-        wait_until(lambda: capture.periods()["began"][-1] > asked + 0.5, "the sound to be long over")
-        stamp = time_when_heard(playback, 0)
-        playback.stop()
+        def ask_late(playback):
+            started = local_clock()
+            wait_until(lambda: capture.periods()["began"][-1] > started + 0.5, "the sound to be long over")
+            return time_when_heard(playback, 0)
+
+        sound = noise(100)
+        _, stamp = undisturbed(speaker, sound, ask_late)
         heard = capture.read()
-        assert playback.faults() or stamp == pytest.approx(heard.time_of(find_near(heard, sound, asked)), abs=CLOSE_S)
+        assert stamp == pytest.approx(heard.time_of(find_near(heard, sound, stamp)), abs=CLOSE_S)
 
     def test_stop_silences_a_300_second_sound_at_once(self, speaker, capture):
         playback = speaker.play(np.full((300 * RATE, 2), 0.1, np.float32))

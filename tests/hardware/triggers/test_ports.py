@@ -50,9 +50,9 @@ def logged(triggers, count):
     return log
 
 
-def received(device, expected):
+def assert_received(device, expected):
     wait_until(lambda: len(device.data) >= len(expected), "the bytes")
-    return device.data == expected
+    assert device.data == expected
 
 
 @pytest.mark.parametrize(
@@ -69,14 +69,14 @@ def test_each_kind_gets_its_baud_and_its_bytes(adapter, settings, baud, expected
         triggers.send(5, CLOCK.now())
         triggers.send(200, CLOCK.now())
         assert [sent.code for sent in logged(triggers, 2)] == [5, 200]
-        assert received(device, bytes(expected))
+        assert_received(device, bytes(expected))
         assert device.baud == baud
 
 
 def test_an_arduino_is_left_to_restart_before_anything_is_sent():
     before = CLOCK.now()
     with wired("arduino") as (device, _):
-        assert received(device, b"\0")
+        assert_received(device, b"\0")
     assert device.received[0][0] - before >= 2
 
 
@@ -84,7 +84,7 @@ def test_an_arduino_is_left_to_restart_before_anything_is_sent():
 def test_a_cedrus_is_greeted_and_given_its_pulse_width(answer, switch):
     with wired("cedrus", {b"_c1": answer}, bits=16, eeg_rate=250) as (device, triggers):
         triggers.send(300, CLOCK.now())
-        assert received(device, b"_c1" + switch + b"mp" + struct.pack("<I", 8) + b"mh\0\0" + b"mh\x2c\x01")
+        assert_received(device, b"_c1" + switch + b"mp" + struct.pack("<I", 8) + b"mh\0\0" + b"mh\x2c\x01")
 
 
 def test_a_silent_port_is_not_taken_for_a_cedrus():
@@ -99,7 +99,7 @@ def test_pulses_wait_for_the_start_sample_and_never_leave_early():
         triggers.follow(playback, pulses)
         playback.start = CLOCK.now() + 0.1
         log = logged(triggers, 10)
-        assert received(device, bytes([0, *(byte for code in range(1, 11) for byte in (code, 0))]))
+        assert_received(device, bytes([0, *(byte for code in range(1, 11) for byte in (code, 0))]))
     due = [playback.time_of(each.start_sample) for each in pulses]
     assert [sent.due for sent in log] == due
     assert all(sent.left >= sent.due for sent in log)
@@ -118,7 +118,7 @@ def test_of_coinciding_pulses_one_leaves_on_time_and_the_others_are_logged():
     with wired() as (device, triggers):
         triggers.follow(Playback(CLOCK.now() + 0.05), pulses)
         log = logged(triggers, 4)
-        assert received(device, bytes([0, 5, 0, 7, 0]))
+        assert_received(device, bytes([0, 5, 0, 7, 0]))
     assert {sent.code for sent in log if sent.left is None} == {1, 6}
 
 
@@ -135,7 +135,7 @@ def test_a_stopped_sound_sends_no_more_and_the_lines_end_cleared():
             triggers.follow(Playback(CLOCK.now() + 30), [pulse(0, 5)])
             triggers.cancel()
             triggers.send(3, CLOCK.now())
-        assert received(device, bytes([0, 3, 0]))
+        assert_received(device, bytes([0, 3, 0]))
 
 
 def test_an_unplugged_port_is_named_after_the_lost_pulse_is_logged():

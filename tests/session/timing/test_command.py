@@ -15,14 +15,14 @@ from earmark.hardware.rig import Rig
 from earmark.plan import InputError
 from earmark.session.timing.findings import time_rig
 from support.cli import earmark, earmark_json
-from support.jack_card import PERIOD, jack_card
+from support.jack_card import PERIOD, RATE, jack_card
 from support.marker_error import marker_errors, marker_inlet
 from support.serial_device import serial_device
 from support.sessions import write_yaml
 
 pytestmark = pytest.mark.realtime
 
-PERIOD_S = PERIOD / 48000
+PERIOD_S = PERIOD / RATE
 AUX_DELAY_S = 0.007
 
 
