@@ -14,13 +14,11 @@ from earmark.protocols.loading import load_protocol
 from earmark.protocols.planning import build_plan
 from earmark.stimuli import render
 from support.needs import shared_file
+from support.sound import RATE, meter_dba, pitch_hz
 from support.studies import (
-    RATE,
     changed_protocol,
     changed_task,
-    dba,
     main_task,
-    pitch_hz,
     real_trials,
     settings_of,
     sounds_by_name,
@@ -77,7 +75,7 @@ def test_the_clarinet_plays_bachs_alto_and_the_saxophone_his_tenor(task):
         starts = [round((note.offset * 60 / 84 + 0.12) * RATE) for note in notes]
         heard_hz = [pitch_hz(stems[instrument][start : start + 9600, 0]) for start in starts]
         assert heard_hz == pytest.approx([note.pitch.frequency for note in notes], rel=0.02)
-        assert dba(stems[instrument][:, 0]) == pytest.approx(62, abs=0.3)
+        assert meter_dba(stems[instrument][:, 0]) == pytest.approx(62, abs=0.3)
 
 
 def test_the_noise_is_white_for_30_seconds(task):
@@ -102,12 +100,10 @@ def test_each_duet_waits_after_a_rising_chime_and_a_block_ends_on_a_falling_one(
         return second / first
 
     for block in task.blocks:
-        for duet in (trial for trial in block.trials if trial.condition == "duet"):
-            assert isinstance(duet.steps[1], Confirm) and duet.steps[0].sounds[0].trial_type == "cue"
-        assert (
-            rise(duet.steps[0].sounds[0], 0.1, 0.35) > 1.2
-            and rise(block.trials[-1].steps[-1].sounds[0], 0.6, 1.1) < 0.8
-        )
+        duets = [trial for trial in block.trials if trial.condition == "duet"]
+        assert all(isinstance(duet.steps[1], Confirm) and duet.steps[0].sounds[0].trial_type == "cue" for duet in duets)
+        assert rise(duets[-1].steps[0].sounds[0], 0.1, 0.35) > 1.2
+        assert rise(block.trials[-1].steps[-1].sounds[0], 0.6, 1.1) < 0.8
 
 
 def test_the_closed_loop_steers_the_duets_and_nothing_else(task, tmp_path):

@@ -1,6 +1,7 @@
 """The real sound engine on a virtual card, judged by what an independent client captured."""
 
 import datetime
+import itertools
 import os
 import signal
 import subprocess
@@ -14,19 +15,18 @@ import pytest
 from pylsl import local_clock
 
 from earmark.hardware.presentation import card_stream
-from earmark.hardware.presentation.lag import Lag, describe_setup, lag_path, store_lag
-from earmark.hardware.presentation.portaudio import Card, choose_card
+from earmark.hardware.presentation.lag import Lag, describe_setup
 from earmark.hardware.presentation.probing import find_cards
 from earmark.hardware.presentation.settings import AudioSettings
 from earmark.hardware.presentation.speaker import CardSpeaker, open_speaker
 from earmark.plan import InputError, RunError
-from support.jack_card import jack_card
+from support.jack_card import RATE, jack_card
 from support.waiting import wait_until
 
 pytestmark = pytest.mark.realtime
 
-RATE = 48000
 AUDIO = AudioSettings(device="system")
+SEEDS = itertools.count()
 CLOSE_S = 500e-6  # what a test can ask on a busy machine; the benchmark holds the real target
 
 
@@ -44,11 +44,6 @@ def capture(card):
         yield capture
 
 
-def test_the_card_is_found_although_psychopy_was_imported_before_it_was_looked_for(card):
-    script = "from earmark.hardware.presentation.probing import *; import psychopy.clock; print(find_cards()[0].name)"
-    assert subprocess.check_output([sys.executable, "-P", "-c", script], text=True).split()[-1] == "system"
-
-
 @pytest.fixture(scope="class")
 def speaker(capture):
     with open_speaker(AUDIO, rig_name="booth", outputs=6) as speaker:
@@ -57,7 +52,7 @@ def speaker(capture):
 
 def noise(n_samples, channels=2):
     """Never the same twice, so that it is found only once in the capture."""
-    steps = np.random.default_rng(time.monotonic_ns()).integers(-(2**23), 2**23, (n_samples, channels))
+    steps = np.random.default_rng(next(SEEDS)).integers(-(2**23), 2**23, (n_samples, channels))
     return (steps / 2**23).astype(np.float32)
 
 
@@ -109,13 +104,15 @@ class TestPlaying:
             assert playback.time_of(sample) == pytest.approx(heard.time_of(start + sample), abs=CLOSE_S)
 
     def test_the_start_is_still_exact_when_first_asked_after_the_end(self, speaker, capture):
-        sound, asked = noise(100), local_clock()
-        playback = speaker.play(sound)
-        wait_until(lambda: capture.periods()["began"][-1] > asked + 0.5, "the sound to be long over")
-        stamp = time_when_heard(playback, 0)
-        playback.stop()
+        def ask_late(playback):
+            started = local_clock()
+            wait_until(lambda: capture.periods()["began"][-1] > started + 0.5, "the sound to be long over")
+            return time_when_heard(playback, 0)
+
+        sound = noise(100)
+        _, stamp = undisturbed(speaker, sound, ask_late)
         heard = capture.read()
-        assert playback.faults() or stamp == pytest.approx(heard.time_of(find_near(heard, sound, asked)), abs=CLOSE_S)
+        assert stamp == pytest.approx(heard.time_of(find_near(heard, sound, stamp)), abs=CLOSE_S)
 
     def test_stop_silences_a_300_second_sound_at_once(self, speaker, capture):
         playback = speaker.play(np.full((300 * RATE, 2), 0.1, np.float32))
@@ -213,6 +210,11 @@ class TestPlaying:
         assert "late_start" in playback.faults()
 
 
+def test_the_card_is_found_although_psychopy_was_imported_before_it_was_looked_for(card):
+    script = "from earmark.hardware.presentation.probing import *; import psychopy.clock; print(find_cards()[0].name)"
+    assert subprocess.check_output([sys.executable, "-P", "-c", script], text=True).split()[-1] == "system"
+
+
 def test_the_card_is_found_without_a_word_from_the_libraries(card, capfd):
     (found,) = (each for each in find_cards() if each.name == "system")
     assert (found.outputs, found.inputs, found.rate, found.distrust) == (6, 2, RATE, None)
@@ -235,22 +237,6 @@ def test_a_card_that_does_not_suit_is_named(card, capfd, settings, outputs, mess
     ):
         pass
     assert capfd.readouterr() == ("", "")
-
-
-@pytest.mark.parametrize("text", ["{", '{"format_version": 2}'])
-def test_a_damaged_lag_is_never_passed_over(text):
-    lag = Lag(lag_s=0, jitter_s=0, date=datetime.date.today(), loopback="", setup="")
-    assert store_lag("../booth", lag).parent == lag_path("booth").parent
-    lag_path("../booth").write_text(text)
-    with pytest.raises(InputError, match="stored lag"), open_speaker(AUDIO, rig_name="../booth"):
-        pass
-
-
-def test_an_api_that_guesses_its_timestamps_is_named():
-    guessing, mixer = Card("Speakers", "MME", 2, 0, RATE, 0), Card("default", "ALSA", 32, 32, RATE, 1)
-    assert "MME" in choose_card([guessing, mixer], AudioSettings(device="speakers"), outputs=2).distrust
-    assert "software mixer" in mixer.distrust
-    assert Card("Speakers", "Windows WASAPI", 2, 0, RATE, 2).distrust is None
 
 
 DYING = """

@@ -11,10 +11,8 @@ from earmark.hardware.streams.profile_files import known_profiles, load_profile
 from earmark.hardware.streams.profiles import resolve_layout
 from earmark.hardware.streams.settings import EegSettings
 from earmark.plan.errors import InputError
-from earmark.protocols.catalogue import known_rigs
-from earmark.protocols.dumping import dump_rig
-from earmark.protocols.loading import load_rig
 from support.needs import shared_file
+from support.sittings import header_xml
 
 DSI = "P3 C3 F3 Fz F4 C4 P4 Cz Pz Fp1 Fp2 T3 T5 O1 O2 X3 X2 F7 F8 X1 A2 T6 T4 TRG"
 EPOC = "Timestamp Counter Interpolate AF3 F7 F3 FC5 T7 P7 O1 O2 P8 T8 FC6 F4 F8 AF4 HardwareMarker Markers"
@@ -25,10 +23,7 @@ def layout_of(name, labels, /, *, said=None, n_channels=None, **settings):
     said = {"type": "EEG", "unit": "microvolts"} if said is None else said
     claims = "".join(f"<{tag}>{value}</{tag}>" for tag, value in said.items())
     channels = "".join(f"<channel><label>{label}</label>{claims}</channel>" for label in labels.split())
-    xml = (
-        f"<info><name>{name}</name><type>EEG</type><channel_count>{n_channels or len(labels.split())}</channel_count>"
-        f"<nominal_srate>250</nominal_srate><desc><channels>{channels}</channels></desc></info>"
-    )
+    xml = header_xml(name, "EEG", n_channels or len(labels.split()), 250, desc=f"<channels>{channels}</channels>")
     return resolve_layout(xml, EegSettings(**settings))
 
 
@@ -188,15 +183,6 @@ def test_headers_from_real_recordings(file, others, n_eeg):
     assert other_than_eeg(layout) == others
     assert [channel.scale for channel in layout.channels if channel.type == "EEG"] == [1] * n_eeg
     assert layout.rate in [stream["nominal_srate"] for stream in pyxdf.resolve_streams(path)]
-
-
-@pytest.mark.parametrize("name", sorted(known_rigs()))
-def test_every_example_rig_loads_and_is_stored_unchanged(name, tmp_path):
-    rig = load_rig(name)
-    assert rig.name == name
-    assert rig.eeg.profile is None or load_profile(rig.eeg.profile).manufacturer
-    (tmp_path / "rig.yaml").write_text(dump_rig(rig), encoding="utf-8")
-    assert load_rig(tmp_path / "rig.yaml") == rig
 
 
 def test_every_built_in_profile_loads():

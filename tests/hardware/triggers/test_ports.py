@@ -14,6 +14,7 @@ from earmark.hardware.interfaces import SoundPulse
 from earmark.hardware.triggers.opening import open_triggers
 from earmark.hardware.triggers.settings import TriggerSettings
 from earmark.plan import InputError, RunError
+from support.authoring import install_package
 from support.serial_device import serial_device
 from support.waiting import wait_until
 
@@ -49,9 +50,9 @@ def logged(triggers, count):
     return log
 
 
-def received(device, expected):
+def assert_received(device, expected):
     wait_until(lambda: len(device.data) >= len(expected), "the bytes")
-    return device.data == expected
+    assert device.data == expected
 
 
 @pytest.mark.parametrize(
@@ -68,14 +69,14 @@ def test_each_kind_gets_its_baud_and_its_bytes(adapter, settings, baud, expected
         triggers.send(5, CLOCK.now())
         triggers.send(200, CLOCK.now())
         assert [sent.code for sent in logged(triggers, 2)] == [5, 200]
-        assert received(device, bytes(expected))
+        assert_received(device, bytes(expected))
         assert device.baud == baud
 
 
 def test_an_arduino_is_left_to_restart_before_anything_is_sent():
     before = CLOCK.now()
     with wired("arduino") as (device, _):
-        assert received(device, b"\0")
+        assert_received(device, b"\0")
     assert device.received[0][0] - before >= 2
 
 
@@ -83,7 +84,7 @@ def test_an_arduino_is_left_to_restart_before_anything_is_sent():
 def test_a_cedrus_is_greeted_and_given_its_pulse_width(answer, switch):
     with wired("cedrus", {b"_c1": answer}, bits=16, eeg_rate=250) as (device, triggers):
         triggers.send(300, CLOCK.now())
-        assert received(device, b"_c1" + switch + b"mp" + struct.pack("<I", 8) + b"mh\0\0" + b"mh\x2c\x01")
+        assert_received(device, b"_c1" + switch + b"mp" + struct.pack("<I", 8) + b"mh\0\0" + b"mh\x2c\x01")
 
 
 def test_a_silent_port_is_not_taken_for_a_cedrus():
@@ -98,7 +99,7 @@ def test_pulses_wait_for_the_start_sample_and_never_leave_early():
         triggers.follow(playback, pulses)
         playback.start = CLOCK.now() + 0.1
         log = logged(triggers, 10)
-        assert received(device, bytes([0, *(byte for code in range(1, 11) for byte in (code, 0))]))
+        assert_received(device, bytes([0, *(byte for code in range(1, 11) for byte in (code, 0))]))
     due = [playback.time_of(each.start_sample) for each in pulses]
     assert [sent.due for sent in log] == due
     assert all(sent.left >= sent.due for sent in log)
@@ -117,7 +118,7 @@ def test_of_coinciding_pulses_one_leaves_on_time_and_the_others_are_logged():
     with wired() as (device, triggers):
         triggers.follow(Playback(CLOCK.now() + 0.05), pulses)
         log = logged(triggers, 4)
-        assert received(device, bytes([0, 5, 0, 7, 0]))
+        assert_received(device, bytes([0, 5, 0, 7, 0]))
     assert {sent.code for sent in log if sent.left is None} == {1, 6}
 
 
@@ -134,7 +135,7 @@ def test_a_stopped_sound_sends_no_more_and_the_lines_end_cleared():
             triggers.follow(Playback(CLOCK.now() + 30), [pulse(0, 5)])
             triggers.cancel()
             triggers.send(3, CLOCK.now())
-        assert received(device, bytes([0, 3, 0]))
+        assert_received(device, bytes([0, 3, 0]))
 
 
 def test_an_unplugged_port_is_named_after_the_lost_pulse_is_logged():
@@ -157,10 +158,10 @@ def test_a_port_that_another_program_holds_is_named():
         ({"port": "no-such-port"}, "no-such-port .* is missing"),
         ({}, "needs a port"),
         ({"adapter": "seriel"}, "no trigger adapter 'seriel'.*serial"),
-        ({"port": "COM3", "bits": 12}, "has 8 lines, not 12"),
-        ({"port": "COM3", "pulse": 0.001}, "1 ms can slip between EEG samples at 1000 Hz"),
-        ({"adapter": "biosemi", "port": "COM3", "eeg_rate": 128}, "Record at 250 Hz"),
-        ({"adapter": "biosemi", "port": "COM3", "pulse": 0.02}, "always sends pulses of 8 ms"),
+        ({"port": "no-such-port", "bits": 12}, "has 8 lines, not 12"),
+        ({"port": "no-such-port", "pulse": 0.001}, "1 ms can slip between EEG samples at 1000 Hz"),
+        ({"adapter": "biosemi", "port": "no-such-port", "eeg_rate": 128}, "Record at 250 Hz"),
+        ({"adapter": "biosemi", "port": "no-such-port", "pulse": 0.02}, "always sends pulses of 8 ms"),
         ({"adapter": "parallel", "port": "no-such-port"}, "(?i)port"),
     ],
 )
@@ -181,14 +182,14 @@ def test_a_parallel_port_is_written_through_psychopy(monkeypatch):
 
 
 def test_an_adapter_from_another_package(tmp_path, monkeypatch):
-    (tmp_path / "lab_box.py").write_text(
-        "import contextlib\nlines = []\n@contextlib.contextmanager\n"
-        "def open_box(settings):\n    yield lambda code: lines.append((settings.options['bank'], code))\n"
-    )
-    (metadata := tmp_path / "lab_box-1.dist-info").mkdir()
-    (metadata / "METADATA").write_text("Name: lab-box\nVersion: 1\n")
-    (metadata / "entry_points.txt").write_text("[earmark.trigger_adapters]\nlab-box = lab_box:open_box\n")
-    monkeypatch.syspath_prepend(tmp_path)
+    source = """
+        import contextlib
+        lines = []
+        @contextlib.contextmanager
+        def open_box(settings):
+            yield lambda code: lines.append((settings.options["bank"], code))
+        """
+    install_package(tmp_path, monkeypatch, "lab_box", "[earmark.trigger_adapters]\nlab-box = lab_box:open_box", source)
     with opened("lab-box", options={"bank": "B"}) as triggers:
         triggers.send(9, CLOCK.now())
     assert sys.modules["lab_box"].lines == [("B", 0), ("B", 9), ("B", 0)]
