@@ -19,6 +19,7 @@ FIXES: dict[State, str] = {
 WINDOW_S = 0.5
 _MAX_WINDOWS = 60
 _FLAT_UV = 0.2  # under the noise of an amplifier whose inputs are joined
+_STILL_UV = 1.0  # live EEG moves further than this on some channel within any tenth of a second
 _RAIL_UV = 400.0  # no amplifier's range ends nearer to zero
 _RAILED_SHARE = 0.05
 _SLOW_BAND_HZ = (2.0, 15.0)
@@ -76,6 +77,11 @@ def rate_channels(
         )
         for index, name in enumerate(names)
     ]
+
+
+def holds_still(samples_uv: ArrayLike) -> bool:
+    """Whether no channel of samples × channels moves, as when a cap is unplugged and its amplifier goes on sending."""
+    return bool(np.all(np.ptp(np.nan_to_num(samples_uv, nan=0.0, posinf=0.0, neginf=0.0), axis=0) < _STILL_UV))
 
 
 def spectrum(samples_uv: ArrayLike, rate: float, *, window_s: float = 1.0) -> tuple[Values, Values]:

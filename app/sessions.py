@@ -7,8 +7,10 @@ from typing import Any
 
 import typer
 
+from ..dataset.sittings import find_sittings
 from ..plan.errors import InputError
 from ..session.conduct import Outcome, run_session
+from ..session.late_remarks import add_late_remarks, worth_keeping
 from ..session.link import open_link
 from ..session.operator import Command, Operator, Status
 from ..session.request import Request
@@ -66,7 +68,12 @@ def _conduct_one(request: Request, operator: _Remembering) -> dict[str, Any]:
     outcome = run_session(request, operator)
     operator.announce(phase="saving", message="Writing the report.")
     reports, problems = _write_reports(outcome)
-    operator.announce(phase=outcome.ending, message=outcome.message, alarms=(*operator.status.alarms, *problems))
+    while late := worth_keeping(operator.commands()):
+        sitting = find_sittings(outcome.root, outcome.subjects[0], outcome.session)[-1]
+        operator.update(operator.status.with_alarms(*add_late_remarks(sitting, late)))
+        reports, problems = _write_reports(outcome)
+    operator.update(operator.status.with_alarms(*problems))
+    operator.announce(phase=outcome.ending, message=outcome.message)
     return {
         "status": outcome.ending,
         "message": outcome.message,

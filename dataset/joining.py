@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..files.atomic import write_text
@@ -20,6 +21,14 @@ def check_root(root: Path, *, simulated: bool, subject: str, session: str | None
     _check_is_dataset(root)
     _check_kind(root, simulated=simulated)
     _check_labels(root, subject, session)
+
+
+def doubts_about_labels(root: Path, subject: str, session: str | None) -> Iterator[str]:
+    """`1` is another label than `01`, and is seldom meant to be."""
+    for kind, name, known in _labels_and_their_like(root, subject, session):
+        alike = sorted(other for other in known if _without_zeros(other) == _without_zeros(name))
+        if alike and name not in alike:
+            yield f"{name} is a new {kind}, beside the dataset's {alike[0]}. For that one, write {alike[0][4:]}."
 
 
 def create_sitting(root: Path, manifest: Manifest) -> Sitting:
@@ -74,20 +83,38 @@ def _says_simulated(subject_folder: Path) -> bool:
     return False
 
 
-def _check_labels(root: Path, subject: str, session: str | None) -> None:
+def _folder_names(root: Path) -> tuple[list[str], list[str]]:
+    """Of the subjects and of the sessions."""
     subjects = [*root.glob("sub-*"), *root.glob("sourcedata/sub-*")]
-    sessions = [path for folder in subjects for path in folder.glob("ses-*")]
-    for name, folders in ((f"sub-{subject}", subjects), (f"ses-{session}", sessions if session else [])):
-        for folder in folders:
-            if folder.name != name and folder.name.lower() == name.lower():
+    return [folder.name for folder in subjects], [path.name for folder in subjects for path in folder.glob("ses-*")]
+
+
+def _labels_and_their_like(root: Path, subject: str, session: str | None) -> Iterator[tuple[str, str, list[str]]]:
+    subjects, sessions = _folder_names(root)
+    yield "subject", f"sub-{subject}", subjects
+    if session:
+        yield "session", f"ses-{session}", sessions
+
+
+def _without_zeros(name: str) -> str:
+    return re.sub(r"(?<!\d)0+(?=\d)", "", name)
+
+
+def _check_labels(root: Path, subject: str, session: str | None) -> None:
+    for _, name, known in _labels_and_their_like(root, subject, session):
+        for other in known:
+            if other != name and other.lower() == name.lower():
                 raise InputError(
-                    f"{root} has {folder.name}, which differs from {name} only in letter case.",
-                    f"Write {folder.name[4:]} if you mean it, or choose another label.",
+                    f"{root} has {other}, which differs from {name} only in letter case.",
+                    f"Write {other[4:]} if you mean it, or choose another label.",
                 )
+    subjects, sessions = _folder_names(root)
     if session is None and sessions:
-        raise InputError(f"{root} is divided into sessions, such as {sessions[0].name}.", "Add --session LABEL.")
+        raise InputError(
+            f"{root} is divided into sessions, such as {sessions[0]}.", "Give a session label (--session)."
+        )
     if session is not None and subjects and not sessions:
         raise InputError(
             f"{root} has no sessions, and BIDS does not mix recordings with and without them.",
-            "Leave out --session, or give --out another folder.",
+            "Leave out the session label, or give --out another folder.",
         )

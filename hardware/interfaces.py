@@ -71,8 +71,14 @@ class Press:
 
 
 class Input(Protocol):
+    @property
+    def has_keyboard(self) -> bool:
+        """False while the participant needs the keyboard and another window has it."""
+
+    def take_keyboard(self) -> None: ...
+
     def expect(self, prompt: Question | Confirm) -> None:
-        """Told when a prompt appears. A simulated participant prepares an answer; a keyboard need do nothing."""
+        """Told when a prompt appears. A simulated participant prepares an answer; a window takes the keyboard."""
 
     def poll(self) -> list[Press]:
         """Presses since the last call, each at its own time. Keeps the window alive, so it is called every tick."""

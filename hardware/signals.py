@@ -1,6 +1,6 @@
 """EEG as it comes from a source: what its channels are, and what a simulated source is told."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -37,6 +37,10 @@ class Layout(Settings):
     """The wired bits of the TRIG channel."""
     assumptions: tuple[str, ...] = ()
     """What the stream left unsaid and was assumed, each with the setting that states it."""
+
+    def channel_called(self, typed: str) -> str | None:
+        """Its own name, for one that a person typed."""
+        return next((each.name for each in self.channels if each.name.casefold() == typed.strip().casefold()), None)
 
 
 class RecordedStream(Settings):
@@ -88,3 +92,10 @@ class SignalSource(Protocol):
 
     def hush(self, time: float) -> None:
         """The sound was stopped early."""
+
+
+def first_layout(streams: Sequence[RecordedStream]) -> Layout:
+    """Of the first headset, which is the one that the operator watches."""
+    layout = streams[0].layout
+    assert layout is not None, "a headset's stream always has one"
+    return layout

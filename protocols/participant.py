@@ -58,7 +58,7 @@ def _undeclared(name: str, protocol: Protocol) -> InputError:
 def _value(name: str, field: ParticipantField, text: str) -> Cell:
     if text.lower() in ("", "n/a"):
         if field.required:
-            raise InputError(f"The participant's {name} is required.", f"Give it as --participant {name}=VALUE.")
+            raise InputError(f"The participant's {name} is required.", f"Fill it in (--participant {name}=VALUE).")
         return None
     if _DATE_OR_EMAIL.search(text):
         raise InputError(

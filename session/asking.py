@@ -93,6 +93,12 @@ class Asker:
 
     def _put_up(self, view: View, prompt: Question | Confirm) -> float:
         shown = self.watch.devices.screen.show(view)
+        if not self.watch.devices.input.has_keyboard and not isinstance(prompt, Confirm):
+            status = self.watch.progress.status
+            self.watch.alarm(
+                f"The question in block {status.block}, trial {status.trial} took the keyboard from another window. "
+                "If you were typing, check that the answer is the participant's. Type only in a pause."
+            )
         self.watch.devices.input.expect(prompt)
         awaited = "the participant to go on" if isinstance(prompt, Confirm) else "an answer"
         self.watch.progress.set(message=f"Waiting for {awaited}.")

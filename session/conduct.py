@@ -8,6 +8,7 @@ from typing import Literal
 from ..dataset.export import export_last_run
 from ..dataset.sittings import Sitting
 from ..hardware.presentation.settings import SIMULATED
+from ..hardware.signals import first_layout
 from ..plan.errors import RunError
 from .asking import Asker
 from .blocks import BlockLoop
@@ -24,7 +25,7 @@ from .preparation import Prepared, prepare
 from .progress import Progress
 from .request import Request
 from .runner import Runner
-from .setup import Setup, first_layout, set_up
+from .setup import Setup, set_up
 from .watch import Watch
 
 Ending = Literal["finished", "stopped", "failed"]
@@ -94,7 +95,7 @@ def _conduct(prepared: Prepared, setup: Setup, progress: Progress, signals: Stop
 
 def _assemble(prepared: Prepared, setup: Setup, sitting: Sitting, journal: Journal, watch: Watch) -> BlockLoop:
     request, rig = prepared.request, prepared.request.rig
-    layout = first_layout(setup.recording)
+    layout = first_layout(setup.recording.streams)
     watch.eeg_listeners.append(ChannelAlarm(layout, rig.line_frequency, watch.alarm).listen)
     events = EventLog(
         prepared.codes, write=journal.write, mark=setup.recording.mark, first_id=prepared.history.last_id + 1

@@ -54,7 +54,7 @@ def check_unchanged(previous: Sitting, digest: str, rate: int) -> None:
     raise InputError(
         "The protocol, or a file that it uses, has changed since this session began, so it cannot be resumed.",
         f"Resume with the stored copy, {previous.folder / 'protocol.yaml'}, and the files as they were; "
-        "or start anew under another --subject or --session.",
+        "or start anew under another subject or session label.",
     )
 
 
@@ -72,5 +72,5 @@ def check_nothing_is_overwritten(request: Request, plan: Plan, digest: str) -> N
                 raise InputError(
                     f"{request.out} already holds the task {task.label} of {session_name(subject, request.session)}, "
                     "and a recording is never overwritten.",
-                    "Use another --subject, --session or --out; or add --resume to go on with an unfinished session.",
+                    "Use another subject or session label, or resume an unfinished session (--resume).",
                 )

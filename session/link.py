@@ -58,11 +58,8 @@ class _SessionEnd:
                 self._written = status
 
     def _take_commands(self) -> None:
-        for path in sorted((self._folder / _COMMANDS).glob("[0-9]*.json")):
-            text = path.read_bytes()
-            path.unlink()
-            with suppress(ValidationError):
-                self._commands.put(Command.model_validate_json(text))
+        for command in take_commands(self._folder):
+            self._commands.put(command)
 
 
 @contextmanager
@@ -83,6 +80,9 @@ def open_link(folder: Path) -> Iterator[Operator]:
         closing.set()
         thread.join()
         end.exchange()
+        with suppress(OSError):  # they came too late, and are the console's again
+            for command in end.commands():
+                send_command(folder, command)
         lock.release()
 
 
@@ -108,6 +108,14 @@ def read_status(folder: Path) -> Status | None:
 
 def send_command(folder: Path, command: Command) -> None:
     write_text(folder / _COMMANDS / f"{time.time_ns():020}-{next(_serial):06}.json", command.model_dump_json())
+
+
+def take_commands(folder: Path) -> Iterator[Command]:
+    for path in sorted((folder / _COMMANDS).glob("[0-9]*.json")):
+        text = path.read_bytes()
+        path.unlink()
+        with suppress(ValidationError):
+            yield Command.model_validate_json(text)
 
 
 def is_open(folder: Path) -> bool:

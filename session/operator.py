@@ -1,6 +1,7 @@
 """What the operator sees of a session and can do to it, in a terminal or in the console."""
 
-from typing import Literal, Protocol
+import time
+from typing import Literal, Protocol, Self
 
 from ..hardware.signals import RecordedStream
 from ..plan.settings import Settings
@@ -8,12 +9,18 @@ from ..plan.settings import Settings
 Phase = Literal["preparing", "running", "waiting", "paused", "break", "saving", "finished", "stopped", "failed"]
 Action = Literal["pause", "continue", "repeat", "skip_break", "bad_channel", "note", "stop"]
 
+NO_KEYBOARD = "The participant's keys, Esc included, go to another window. Click theirs when you are done."
+
 
 class Command(Settings):
     """`continue` ends a pause, or leaves instructions for the participant. `text` is a note or a channel's name."""
 
     action: Action
     text: str = ""
+
+
+def no_such_channel(typed: str) -> str:
+    return f"No channel is called '{typed}', so none was marked bad. Type its name as the headset has it."
 
 
 class Answer(Settings):
@@ -41,10 +48,18 @@ class Status(Settings):
     """The last few, newest last."""
     alarms: tuple[str, ...] = ()
     """Everything that has gone wrong so far, newest last."""
+    alarm_times: tuple[str, ...] = ()
+    """The time of day of each."""
     warnings: tuple[str, ...] = ()
     """Known from the start: simulated parts, an uncalibrated rig, an untrusted audio API."""
     bad_channels: tuple[str, ...] = ()
+    keyboard_astray: bool = False
+    """The participant's keys go to another window, outside a pause."""
     streams: tuple[RecordedStream, ...] = ()
+
+    def with_alarms(self, *texts: str) -> Self:
+        times = (time.strftime("%H:%M:%S"),) * len(texts)
+        return self.model_copy(update={"alarms": self.alarms + texts, "alarm_times": self.alarm_times + times})
 
     @property
     def share_done(self) -> float:

@@ -3,7 +3,7 @@
 import hashlib
 from dataclasses import dataclass, replace
 
-from ..dataset.joining import check_root
+from ..dataset.joining import check_root, doubts_about_labels
 from ..dataset.sittings import Sitting
 from ..hardware.presentation.settings import SIMULATED
 from ..hardware.rig import Rig, audio_of
@@ -64,7 +64,7 @@ def prepare(request: Request) -> Prepared:
         # A real rig may yet turn out to carry a simulated stream, so it is checked once its streams are known.
         check_subjects(request, simulated=True)
     return Prepared(
-        request=replace(request, rig=_with_listeners(request, whole.seed)),
+        request=replace(request, rig=_with_listeners(request, whole.seed), warnings=_warnings(request)),
         plan=plan,
         to_do=remaining(plan, history.finished),
         codes=code_table(whole),
@@ -92,6 +92,11 @@ def _with_clean_labels(request: Request) -> Request:
     if request.override is not None and not request.override.strip():
         raise InputError("--override has no reason.", "Say why; the reason is stored with the data.")
     return request
+
+
+def _warnings(request: Request) -> tuple[str, ...]:
+    doubts = (doubts_about_labels(request.out, subject, request.session) for subject in request.subjects)
+    return (*request.warnings, *dict.fromkeys(doubt for each in doubts for doubt in each))
 
 
 def _digest(request: Request, whole: Plan) -> str:

@@ -24,7 +24,8 @@ class Progress:
         self.set(answers=(*self.status.answers, answer)[-_ANSWERS_SHOWN:])
 
     def add_alarm(self, text: str) -> None:
-        self.set(alarms=(*self.status.alarms, text))
+        self.status = self.status.with_alarms(text)
+        self.operator.update(self.status)
 
     def add_warning(self, text: str) -> None:
         self.set(warnings=(*self.status.warnings, text))

@@ -39,6 +39,7 @@ class Runner:
         self._seconds_after = 0.0
         self._block = Block(())
         self._responses: list[Response] = []
+        self._to_repeat: Trial | None = None
 
     def run_block(self, block: Block, *, seconds_after: float = 0.0) -> None:
         """Raises Stopped or RunError, after silencing the sound and marking the trial that was cut off."""
@@ -54,7 +55,7 @@ class Runner:
         self._run_trials(block.trials[len(practice) :])
 
     def wait_until_free(self) -> None:
-        """Wait out a pause or a stalled stream between blocks."""
+        """Wait out a pause or missing EEG between blocks."""
         self._hold(can_repeat=False)
 
     def _practise(self, trials: Sequence[Trial], criterion: Criterion) -> None:
@@ -65,6 +66,7 @@ class Runner:
             if round_number < criterion.max_rounds:
                 for trial in trials:
                     self._end_trial(trial, "spoiled", "the practice criterion was not met")
+                self._to_repeat = trials[0]
                 self._asker.confirm(self._asker.wording.practice_again)
         self._watch.alarm(
             f"The participant missed the practice criterion in all {criterion.max_rounds} rounds. "
@@ -84,7 +86,7 @@ class Runner:
                 finished.append(self._responses)
 
     def _hold(self, *, can_repeat: bool) -> bool:
-        """Wait out a pause or a stalled stream. True if the operator wants the last trial again."""
+        """Wait out a pause or missing EEG. True if the operator wants the last trial again."""
         watch = self._watch
         repeat = False
 
@@ -104,10 +106,17 @@ class Runner:
         return repeat
 
     def _reason_to_hold(self) -> str:
-        if stalled := self._watch.health.stalled:
-            held = f"No samples from {', '.join(stalled)}. The session goes on when they return."
-            return f"{held} {self._watch.health.hint or ''}".strip()
-        return "Paused by the operator." if self._watch.progress.status.pause_asked else ""
+        watch = self._watch
+        again = f" Trial {self._to_repeat.number} will be repeated." if self._to_repeat else ""
+        if watch.progress.status.pause_asked and not watch.health.stalled:
+            return f"Paused by the operator.{again}"
+        if stalled := watch.health.stalled:
+            then = "they return and you continue" if watch.progress.status.pause_asked else "they return"
+            held = f"No samples from {', '.join(stalled)}. The session goes on when {then}.{again}"
+            return f"{held} {watch.health.hint or ''}".strip()
+        if watch.signal.lost:
+            return f"Every channel is flat. The session goes on when the signal returns, or if you continue.{again}"
+        return ""
 
     def _attempt(self, trial: Trial) -> bool:
         watch = self._watch
@@ -116,7 +125,7 @@ class Runner:
         self._begin_stretch(trial.seconds, [later for later in self._block.trials if later.number > trial.number])
         watch.progress.set(phase="running", message="", trial=trial.number)
         watch.write(TrialStart(time=self._devices.clock.now(), trial=trial.number, condition=trial.condition))
-        self._events.trial, self._responses = trial, []
+        self._events.trial, self._responses, self._to_repeat = trial, [], None
         try:
             self._run_steps(trial.steps, in_trial=True)
             self._wait_for_samples()
@@ -130,13 +139,14 @@ class Runner:
         return True
 
     def _wait_for_samples(self) -> None:
-        """A trial counts only once its EEG is in the file. If the stream died just now, this notices."""
+        """A trial counts only once its EEG is in the file. If the stream or its signal died just now, this notices."""
         end = self._devices.clock.now()
-        self._watch.wait_until(lambda: self._watch.health.written_until >= end)
+        self._watch.wait_until(lambda: self._watch.health.written_until >= end and not self._watch.signal.doubtful)
 
     def _end_trial(self, trial: Trial, status: Literal["done", "spoiled", "aborted"], reason: str = "") -> None:
         self._watch.in_trial = False
         self._events.trial = None
+        self._to_repeat = trial if status == "spoiled" else None
         self._watch.write(TrialEnd(time=self._devices.clock.now(), trial=trial.number, status=status, reason=reason))
         self._sync()
 

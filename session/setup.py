@@ -9,7 +9,7 @@ from ..dataset.sittings import next_sitting_folder
 from ..hardware.clocks import LslClock, VirtualClock
 from ..hardware.interfaces import Clock, Devices
 from ..hardware.room import open_rig_speaker, open_rig_window, simulated_parts
-from ..hardware.signals import Layout
+from ..hardware.signals import first_layout
 from ..hardware.streams.network import configure_lsl
 from ..hardware.triggers.checking import trigger_problems, trigger_warnings
 from ..hardware.triggers.opening import open_triggers
@@ -38,12 +38,6 @@ class Setup:
     """The faults that the preflight found."""
 
 
-def first_layout(recording: Recording) -> Layout:
-    layout = recording.streams[0].layout
-    assert layout is not None, "a headset's stream always has one"
-    return layout
-
-
 @contextmanager
 def set_up(prepared: Prepared, progress: Progress) -> Iterator[Setup]:
     request, plan, rig = prepared.request, prepared.to_do, prepared.request.rig
@@ -61,7 +55,7 @@ def set_up(prepared: Prepared, progress: Progress) -> Iterator[Setup]:
         progress.set(streams=recording.streams)
         parts = _simulated_parts(prepared, recording)
         check_subjects(request, simulated=bool(parts))
-        layout = first_layout(recording)
+        layout = first_layout(recording.streams)
         raise_all(trigger_problems(plan, prepared.codes, rig.triggers, eeg_rate=layout.rate))
         triggers = stack.enter_context(
             open_triggers(rig.triggers, clock=clock, eeg_rate=layout.rate, audio_rate=plan.rate)

@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from ..dataset.record import Entry, Pulse, Remark, Topic
 from ..hardware.interfaces import Devices, Press
+from ..hardware.signals import first_layout
 from ..plan.errors import RunError
 from ..plan.keys import STOP_KEY
 from .interruptions import Spoiled, Stopped, StopSignals
-from .operator import Action, Command
+from .lost_signal import SignalWatch
+from .operator import Action, Command, no_such_channel
 from .progress import Progress
 from .recording.interface import Health, Recording
 
@@ -36,8 +38,10 @@ class Watch:
         self.progress = progress
         self.write = write
         self.health = Health()
+        self._layout = first_layout(recording.streams)
+        self.signal = SignalWatch(self._layout)
         self.in_trial = False
-        """While true, a stalled stream or the operator's `repeat` raises Spoiled."""
+        """While true, a stalled stream, a lost signal or the operator's `repeat` raises Spoiled."""
         self.n_remarks = 0
         self.presses: list[Press] = []
         self.eeg_listeners: list[EegListener] = []
@@ -96,6 +100,12 @@ class Watch:
             self.presses.append(press)
         for command in self.progress.operator.commands():
             self._obey(command)
+            # The operator's click took the keyboard, and the participant's Esc with it. In a pause it is theirs.
+            if not self.progress.status.pause_asked:
+                self.devices.input.take_keyboard()
+        astray = not (self.devices.input.has_keyboard or self.progress.status.pause_asked)
+        if astray != self.progress.status.keyboard_astray:
+            self.progress.set(keyboard_astray=astray)
         self.progress.refresh(self.devices.clock.now())
 
     def _look_at_recording(self) -> None:
@@ -104,6 +114,10 @@ class Watch:
             if name not in before.stalled:
                 self.alarm(f"The stream {name} stopped sending. Check the headset, its battery and its program.")
         samples, stamps = self.recording.fresh_eeg()
+        was_lost = self.signal.lost
+        self.signal.listen(samples)
+        if self.signal.lost and not was_lost:
+            self.alarm("Every EEG channel has gone flat. Check the cap's plug, the reference and the ground.")
         for listener in self.eeg_listeners:
             listener(samples, stamps)
 
@@ -111,22 +125,23 @@ class Watch:
         if command.action == "stop":
             self._stop_reason = "Stopped by the operator."
         elif command.action == "bad_channel":
-            self._mark_bad(command.text.strip())
+            self._mark_bad(command.text)
         else:
             self.remark(command.action, command.text)
             if command.action == "pause":
                 self.progress.set(pause_asked=True, message="Pausing before the next trial.")
             elif command.action == "continue" and self.progress.status.pause_asked:
                 self.progress.set(pause_asked=False, message="")
+            elif command.action == "continue" and self.signal.lost and self.progress.status.phase == "paused":
+                self.signal.overrule()
+                self.alarm("The session goes on without a signal, as the operator asked.")
             else:
                 self._asked.add(command.action)
 
     def _mark_bad(self, typed: str) -> None:
-        layout = self.recording.streams[0].layout if self.recording.streams else None
-        names = {channel.name.casefold(): channel.name for channel in layout.channels} if layout else {}
-        name = names.get(typed.casefold())
+        name = self._layout.channel_called(typed)
         if name is None:
-            self.alarm(f"No channel is called '{typed}', so none was marked bad. Type its name as the headset has it.")
+            self.alarm(no_such_channel(typed))
         elif name not in self.progress.status.bad_channels:
             self.remark("bad_channel", name)
             self.progress.set(bad_channels=(*self.progress.status.bad_channels, name))
@@ -138,5 +153,7 @@ class Watch:
             raise RunError(self.health.failure)
         if self.in_trial and self.health.stalled:
             raise Spoiled(f"the stream {', '.join(self.health.stalled)} stalled")
+        if self.in_trial and self.signal.lost:
+            raise Spoiled("every EEG channel was flat")
         if self.in_trial and self.was_asked("repeat"):
             raise Spoiled("the operator asked for a repeat")

@@ -11,7 +11,7 @@ from ...plan.errors import InputError
 from ..runs import Run, find_runs
 from .answers import AnswerSummary, summarise_answers
 from .onsets import OnsetResponse, onset_response
-from .signal import ChannelSummary, summarise_channels
+from .signal import ChannelSummary, summarise_channels, trials_without_signal
 from .stored import StoredEeg, open_stored
 
 
@@ -39,6 +39,7 @@ class SessionFacts:
     answers: tuple[AnswerSummary, ...]
     share_without_eeg: float
     """Of the events in finished trials."""
+    trials_without_signal: tuple[str, ...]
 
     @property
     def name(self) -> str:
@@ -66,7 +67,7 @@ def gather(root: Path, subject: str, session: str | None, findings: Sequence[Fin
     recordings, unreadable = _open_recordings(root, subject, session, findings)
     runs = [eeg.run for eeg in recordings]
     channels = summarise_channels(recordings)
-    good = [channel.name for channel in channels if channel.state == "good" and not channel.marked_bad]
+    good = [channel.name for channel in channels if channel.usable]
     tasks = dict.fromkeys(run.task for run in runs)
     responses = (onset_response([eeg for eeg in recordings if eeg.run.task == task], good) for task in tasks)
     exported = {(run.task, run.run) for run in findings}
@@ -85,6 +86,7 @@ def gather(root: Path, subject: str, session: str | None, findings: Sequence[Fin
         responses=tuple(filter(None, responses)),
         answers=tuple(summarise_answers(runs)),
         share_without_eeg=_share_without_eeg(runs),
+        trials_without_signal=tuple(trials_without_signal(recordings)),
     )
 
 

@@ -65,17 +65,29 @@ def _recording(facts: SessionFacts) -> Iterator[Problem]:
             "Bring the receiver closer, charge the headset, and record another session.",
             grave=True,
         )
+    if silent := facts.trials_without_signal:
+        grave = len(silent) > _GRAVE_SHARE_LOST * facts.trials_done
+        then = "Then record another session." if grave else "Leave those trials out of the analysis."
+        yield Problem(
+            f"Every channel went flat in {len(silent)} of the finished trials: {some_of(silent, _NAMES_SHOWN)}.",
+            f"Check the cap's plug, the reference and the ground. {then}",
+            grave,
+        )
 
 
 def _channels(facts: SessionFacts) -> Iterator[Problem]:
-    n_bad = sum(channel.state != "good" for channel in facts.channels)
+    grave = sum(not channel.usable for channel in facts.channels) > _GRAVE_SHARE_OF_CHANNELS * len(facts.channels)
     for state, fix in FIXES.items():
         if names := [channel.name for channel in facts.channels if channel.state == state]:
             listed = some_of(names, _NAMES_SHOWN)
-            grave = n_bad > _GRAVE_SHARE_OF_CHANNELS * len(facts.channels)
             then = "Then record another session." if grave else "Or leave them out of the analysis."
             word = "mains-heavy" if state == "mains" else state
             yield Problem(f"{len(names)} of {len(facts.channels)} channels {word}: {listed}.", f"{fix} {then}", grave)
+    if names := [channel.name for channel in facts.channels if channel.marked_bad and channel.state == "good"]:
+        fix = "Refit them, and record another session." if grave else "The analysis leaves them out."
+        yield Problem(
+            f"{len(names)} of {len(facts.channels)} channels marked bad: {some_of(names, _NAMES_SHOWN)}.", fix, grave
+        )
 
 
 def _timing(facts: SessionFacts) -> Iterator[Problem]:

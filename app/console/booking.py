@@ -29,6 +29,7 @@ class Booking(Settings):
     """The protocol, the rig and the participant, in one line."""
     outline: str = ""
     """How much there is to do."""
+    warnings: tuple[str, ...] = ()
     earlier_sittings: int = 0
     """Of this participant. If there are more afterwards, the session has recorded."""
     simulated: tuple[str, ...] = ()
@@ -51,6 +52,7 @@ def make_booking(choice: Choice, shelf: Shelf) -> tuple[Booking, Rig]:
         out=out,
         title=f"{protocol.name} · {rig.name} · {who}",
         outline=f"Blocks: {len(to_do.blocks())} · Trials: {n_trials} · About {math.ceil(to_do.seconds / 60)} min",
+        warnings=request.warnings,
         earlier_sittings=len(find_sittings(out, request.subject, request.session)),
         simulated=simulated,
         lsl_session=_lsl_session(rig),

@@ -119,6 +119,10 @@ class Desk:
             Launch.start(self.session_folder, self._booked(), rig=self._rig_path, override=self.override, notes=notes)
             self.booking = self.checks = None
 
+    def store_late_remarks(self, launch: Launch) -> list[str]:
+        with self._turn:
+            return launch.store_late_remarks()
+
     def put_away(self) -> None:
         """Forget a session that is over. Its data stay."""
         with self._turn:

@@ -14,7 +14,7 @@ import psutil
 from ...dataset.sittings import find_sittings
 from ...files.atomic import write_text
 from ...hardware.streams.processes import set_apart
-from ...session.link import ENDED, is_open, read_status, send_command
+from ...session.link import ENDED, is_open, read_status, send_command, take_commands
 from ...session.operator import Command, Status
 from .booking import Booking
 from .processes import EARMARK, ask, environment, last_words, parse_answer, python
@@ -83,6 +83,19 @@ class Launch:
 
     def reports(self) -> list[dict[str, Any]]:
         return list(self._result().get("reports", []))
+
+    def store_late_remarks(self) -> list[str]:
+        """Store what was sent after the session had stopped listening. Returns what could not be."""
+        from ...session.late_remarks import add_late_remarks, worth_keeping
+
+        choice = self.booking.choice
+        sitting = find_sittings(self.booking.out, choice.subject, choice.session)[-1]
+        if not (late := worth_keeping(list(take_commands(self.folder)))):
+            return []
+        problems = add_late_remarks(sitting, late)
+        if self.reports():
+            self.make_reports()
+        return problems
 
     def make_reports(self) -> None:
         """For a session that ended before it could: salvage its last run, then report."""

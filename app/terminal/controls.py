@@ -22,6 +22,11 @@ class Controls:
     def line(self) -> str:
         return f"{self._asking[1]}: {self._typed}_   (Esc cancels)" if self._asking else HELP
 
+    @property
+    def unsent(self) -> str:
+        """A note or a channel that has been typed and not entered."""
+        return self._typed.strip() if self._asking and self._asking[0] != "stop" else ""
+
     def type(self, keys: str) -> list[Command]:
         return [command for key in keys if (command := self._press(key))]
 

@@ -11,7 +11,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from ...session.operator import Answer, Command, Operator, Status
+from ...hardware.presentation.chatter import PRINTING
+from ...session.operator import NO_KEYBOARD, Answer, Command, Operator, Status
 from .controls import Controls
 from .keyboard import ReadKeys, open_keyboard
 
@@ -42,8 +43,12 @@ class _Terminal:
             while not closing.wait(_REDRAW_S):
                 for command in self._controls.type(self._read_keys() if self._read_keys else ""):
                     self._commands.put(command)
+                with PRINTING:
+                    self._draw(self._status)
+            with PRINTING:
                 self._draw(self._status)
-            self._draw(self._status)
+                if unsent := self._controls.unsent:
+                    self._live.console.print(Text(f"Not stored, since the session ended first: {unsent}", "yellow"))
 
     def _draw(self, status: Status) -> None:
         console = self._live.console
@@ -53,7 +58,9 @@ class _Terminal:
             console.print(Text(f"ALARM: {alarm}", "bold red"), soft_wrap=True)
         self._told = status
         if console.is_terminal:
-            if self._changed(status.time_left, _headline(status), status.answers, self._controls.line):
+            if self._changed(
+                status.time_left, _headline(status), status.answers, status.keyboard_astray, self._controls.line
+            ):
                 self._live.update(self._panel(status), refresh=True)
         elif self._changed(steps := int(status.share_done * _PLAIN_BAR_STEPS), _hold_reason(status)):
             bar = ("#" * steps).ljust(_PLAIN_BAR_STEPS, "-")
@@ -76,6 +83,8 @@ class _Terminal:
         ]
         if status.answers:
             lines.append(Text("Last answers: " + ", ".join(map(_answer_text, status.answers[-4:]))))
+        if status.keyboard_astray:
+            lines.append(Text(NO_KEYBOARD, "yellow"))
         if self._read_keys:
             lines.append(Text(self._controls.line, "cyan"))
         return Group(*lines)

@@ -4,8 +4,12 @@ import io
 import os
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
+
+PRINTING = threading.RLock()
+"""Hushing diverts the whole process's output, so another thread holds this while it prints."""
 
 _STDOUT, _STDERR = 1, 2
 
@@ -14,7 +18,7 @@ _STDOUT, _STDERR = 1, 2
 def hushed() -> Iterator[io.StringIO]:
     """Collect all that Python and C code print. The text is whole once the block has been left."""
     said = io.StringIO()
-    with tempfile.TemporaryFile() as sink:
+    with PRINTING, tempfile.TemporaryFile() as sink:
         try:
             with ExitStack() as stack:
                 for descriptor, stream in ((_STDOUT, sys.__stdout__), (_STDERR, sys.__stderr__)):

@@ -2,6 +2,7 @@
 
 import unicodedata
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from pyglet.window import key as pyglet_key
@@ -23,6 +24,7 @@ _ALIASES = {f"num_{name}": str(digit) for digit, name in enumerate(_KEYPAD)} | {
     "enter": "return",
     "num_enter": "return",
 }
+_TYPING_GAP_S = 1.0
 
 
 def _name_of(symbol: int) -> str:
@@ -41,16 +43,29 @@ class WindowInput:
         self._presses: list[Press] = []
         self._text_may_follow = False
         self._exposed = False
+        self._active = True
+        self._typing_until = 0.0
         # These take the place of PsychoPy's handlers, which stamp an event when it is read.
         handle.on_key_press = self._on_key_press
         handle.on_text = self._on_text
         handle.on_mouse_press = self._on_mouse_press
         handle.on_close = self._on_close
         handle.on_expose = self._on_expose
+        handle.on_activate = partial(self._on_focus, active=True)
+        handle.on_deactivate = partial(self._on_focus, active=False)
 
-    def expect(self, prompt: Question | Confirm) -> None:
+    @property
+    def has_keyboard(self) -> bool:
+        return self._active or not self._settings.take_focus
+
+    def take_keyboard(self) -> None:
+        if not self.has_keyboard:
+            self._typing_until = self._clock.now() + _TYPING_GAP_S
         if self._settings.take_focus:
             self._handle.activate()
+
+    def expect(self, prompt: Question | Confirm) -> None:
+        self.take_keyboard()
 
     def poll(self) -> list[Press]:
         self._handle.dispatch_events()
@@ -69,7 +84,12 @@ class WindowInput:
         self._text_may_follow = False
 
     def _on_key_press(self, symbol: int, modifiers: int) -> None:
-        self._add(key=_name_of(symbol))
+        key, now = _name_of(symbol), self._clock.now()
+        if now < self._typing_until and key != STOP_KEY:
+            # Whoever was typing in the window that lost the keyboard has not noticed yet.
+            self._typing_until, self._text_may_follow = now + _TYPING_GAP_S, False
+            return
+        self._add(key=key)
         self._text_may_follow = True
 
     def _on_text(self, text: str) -> None:
@@ -84,6 +104,9 @@ class WindowInput:
 
     def _on_close(self) -> None:
         self._presses.append(Press(self._clock.now(), STOP_KEY))
+
+    def _on_focus(self, *, active: bool) -> None:
+        self._active = active
 
     def _on_expose(self) -> None:
         self._exposed = True

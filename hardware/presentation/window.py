@@ -1,14 +1,14 @@
 """The participant's window. The graphics libraries are loaded only when it opens."""
 
-import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from ...plan.errors import EarmarkError, InputError
 from ..interfaces import Input, Screen
 from .button_box import open_button_box
 from .chatter import hushed
+from .monitors import find_monitor, insisting_on_position, require_on_monitor
 from .probing import GRAPHICS_FIX, why_no_desktop
 from .settings import DisplaySettings, InputSettings
 
@@ -54,42 +54,26 @@ def _psychopy_window(display: DisplaySettings) -> Iterator[Any]:
 
     from .painting import BACKGROUND
 
-    monitor = _find_monitor(display.screen)
-    window = visual.Window(
-        size=(monitor.width, monitor.height) if display.fullscreen else _WINDOWED_SIZE,
-        screen=display.screen,
-        fullscr=display.fullscreen,
-        allowGUI=not display.fullscreen,
-        color=BACKGROUND,
-        colorSpace="hex",
-        title="Earmark",
-        winType="pyglet",
-        waitBlanking=True,
-        checkTiming=False,
-        gammaErrorPolicy="ignore",
-        autoLog=False,
-    )
+    monitor = find_monitor(display.screen)
+    with insisting_on_position():
+        window = visual.Window(
+            size=(monitor.width, monitor.height) if display.fullscreen else _WINDOWED_SIZE,
+            screen=display.screen,
+            fullscr=display.fullscreen,
+            allowGUI=not display.fullscreen,
+            color=BACKGROUND,
+            colorSpace="hex",
+            title="Earmark",
+            winType="pyglet",
+            waitBlanking=True,
+            checkTiming=False,
+            gammaErrorPolicy="ignore",
+            autoLog=False,
+        )
     try:
+        if display.fullscreen:
+            require_on_monitor(window.winHandle, monitor, display.screen)
         yield window
     finally:
         with hushed():
             window.close()
-
-
-def _find_monitor(number: int) -> Any:
-    """PsychoPy would take the first monitor in place of a missing one."""
-    from pyglet import canvas
-
-    monitors = canvas.get_display().get_screens()
-    if number < len(monitors):
-        return monitors[number]
-    if sys.platform == "linux":
-        from pyglet.canvas.xlib import NoSuchDisplayException
-
-        # A monitor may be an X screen of its own, as labs set it up for exact flips.
-        with suppress(NoSuchDisplayException):
-            return canvas.Display(x_screen=number).get_screens()[0]
-    raise InputError(
-        f"There is no screen {number}: this computer has {len(monitors)}, counted from 0.",
-        "Connect the participant's monitor and extend the desktop to it, or change display.screen in the rig.",
-    )

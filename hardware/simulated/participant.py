@@ -13,6 +13,8 @@ _KEY_INTERVAL_S = 0.25
 class SimulatedParticipant:
     """Answers through the same presses as a person. Of the `window`'s own keys only Esc gets through."""
 
+    has_keyboard = True
+
     def __init__(self, clock: Clock, window: Input, *, keys: Keys, seed: int) -> None:
         self._clock = clock
         self._window = window
@@ -20,6 +22,9 @@ class SimulatedParticipant:
         self._rng = random.Random(f"participant {seed}")
         self._lapse_rate = self._rng.uniform(0.05, 0.25)
         self._coming: list[Press] = []
+
+    def take_keyboard(self) -> None:
+        """It needs none."""
 
     def expect(self, prompt: Question | Confirm) -> None:
         start = self._clock.now() + self._rng.uniform(0.5, 1.4)

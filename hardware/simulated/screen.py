@@ -9,9 +9,13 @@ from ..interfaces import Clock, Press
 @dataclass(frozen=True)
 class NoWindow:
     clock: Clock
+    has_keyboard = True
 
     def show(self, view: View, *, marked: bool = False) -> float:
         return self.clock.now()
+
+    def take_keyboard(self) -> None:
+        """There is none."""
 
     def expect(self, prompt: Question | Confirm) -> None:
         """Only the operator can leave a prompt."""

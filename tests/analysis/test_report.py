@@ -94,6 +94,7 @@ def test_events_that_do_not_line_up_with_the_eeg_are_noticed(good, tmp_path):
     ("faults", "cues", "verdict", "what", "fix"),
     [
         (["dead-channel=Pz"], [], "check", "1 of 12 channels flat: Pz", "plugged in"),
+        ([], [(at(2, 1), "bad_channel", "Oz")], "check", "1 of 12 channels marked bad: Oz", "leaves them out"),
         (["noisy-channel=1,2,3,4"], [], "bad", "4 of 12 channels noisy", "another session"),
         (["dropout=0.9s", "dropout-every=2s"], [], "bad", "have no EEG", "charge"),
         ([], [(at(1, 3), "stop")], "bad", "Only 2 of 6 trials", "--resume"),

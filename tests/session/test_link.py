@@ -5,7 +5,7 @@ import pytest
 
 from earmark.plan.errors import InputError, RunError
 from earmark.session import link
-from earmark.session.link import is_open, open_link, read_status, send_command
+from earmark.session.link import is_open, open_link, read_status, send_command, take_commands
 from earmark.session.operator import Command, Status
 from support.waiting import wait_until
 
@@ -21,6 +21,13 @@ def test_commands_arrive_once_and_in_order_also_those_sent_before_the_session_op
             send_command(tmp_path, command)
         wait_until(lambda: received.extend(operator.commands()) or len(received) >= 20, "the commands")
     assert received + operator.commands() == sent
+
+
+def test_a_command_that_the_session_never_read_is_left_for_the_console(tmp_path):
+    late = Command(action="note", text="late")
+    with open_link(tmp_path):
+        send_command(tmp_path, late)
+    assert list(take_commands(tmp_path)) == [late]
 
 
 def test_status_is_seen_while_running_and_the_last_one_is_never_lost(tmp_path):

@@ -84,7 +84,10 @@ def test_repeat_cuts_the_trial_and_plays_it_again(protocol, root):
 
 
 def test_a_pause_waits_for_the_end_of_the_trial_which_can_then_be_repeated(protocol, root):
-    script = Script((at(1, 3), "pause"), (in_phase("paused"), "repeat"), (in_phase("paused"), "continue"))
+    def acknowledged(status):
+        return status.message == "Paused by the operator. Trial 3 will be repeated."
+
+    script = Script((at(1, 3), "pause"), (in_phase("paused"), "repeat"), (acknowledged, "continue"))
     fast_session(protocol, root, script)
     assert not script.cues
     assert trials_with_status(root, "done") == ALL_TRIALS
@@ -138,6 +141,18 @@ def test_no_trial_counts_whose_eeg_is_missing(tmp_path, root, lost_at_s):
         for sound in (row for row in rows if (row["trial_type"], row["trial_status"]) == ("sound", "done")):
             first, second = sorted((gap, sound), key=lambda row: float(row["onset"]))
             assert float(first["onset"]) + float(first["duration"]) <= float(second["onset"]) + 0.01
+
+
+def test_a_label_that_differs_only_in_zeros_is_pointed_out(protocol, root):
+    warned = {}
+    for subject in ("01", "1", "10"):
+        fast_session(protocol, root, script := Script(), subject=subject, selection=Selection(blocks=1, trials=1))
+        warned[subject] = [warning for warning in script.statuses[-1].warnings if "new subject" in warning]
+    assert warned == {
+        "01": [],
+        "1": ["sub-1 is a new subject, beside the dataset's sub-01. For that one, write 01."],
+        "10": [],
+    }
 
 
 def test_a_dead_channel_raises_one_alarm(protocol, root):

@@ -12,7 +12,8 @@ import soundfile
 from mne_bids import BIDSPath, read_raw_bids
 
 from earmark.hardware.calibration import Calibration, save_calibration
-from earmark.session.link import read_status
+from earmark.session.link import read_status, send_command
+from earmark.session.operator import Command
 from support.bids import assert_valid, read_tsv
 from support.cli import earmark
 from support.jack_card import DEVICE, jack_card
@@ -173,6 +174,33 @@ def test_esc_silences_the_card_and_keeps_the_recording(room, tmp_path):
     assert "Esc" in result["message"]
     assert trials_with_status(tmp_path / "bids", "aborted") == [(1, 1)]
     assert_valid(tmp_path / "bids")
+
+
+def test_the_keyboard_is_missed_and_taken_back(room, tmp_path):
+    screen, card = room
+    arguments, link = real_run(tmp_path, trials=1, tones=20), tmp_path / "link"
+    with running(link, *arguments, env=os.environ | screen.env | card.env) as session:
+        session.wait_for(in_phase("waiting"), "the instructions")
+        screen.focus_elsewhere()
+        session.wait_for(lambda status: status.keyboard_astray, "the notice")
+        send_command(link, Command(action="continue"))
+        session.wait_for(lambda status: status.trial == 1 and not status.keyboard_astray, "the keyboard")
+        screen.focus_elsewhere()
+        status = session.wait_for(lambda status: status.message.startswith("Waiting for an answer"), "the question")
+        assert any("took the keyboard from another window" in alarm for alarm in status.alarms)
+        send_command(link, Command(action="stop"))
+        session.result(1)
+
+
+def test_warnings_reach_the_terminal_while_the_window_opens(room, tmp_path):
+    screen, _ = room
+    rig = {"name": "booth", "eeg": {"adapter": "simulated"}, "audio": {"device": "simulated"}}
+    rig |= {"input": {"simulated": True}}
+    arguments = run_arguments(short_protocol(tmp_path, blocks=1, trials=1), rig, tmp_path / "bids")
+    said = earmark(*arguments, env=os.environ | screen.env).stderr
+    warnings = [remark["text"] for remark in journal_of(tmp_path / "bids", "remark") if remark["topic"] == "warning"]
+    assert len(warnings) >= 2
+    assert all(f"Warning: {warning}" in said for warning in warnings)
 
 
 def test_a_calibration_sets_each_ears_gain_and_every_event_sends_its_pulse(room, tmp_path):

@@ -20,6 +20,10 @@ def _call(part, method, arguments, options):
     return getattr(_parts[part], method)(*arguments, **options)
 
 
+def _has_keyboard():
+    return _parts["input"].has_keyboard
+
+
 def _join_desktop(env):
     os.environ.update(env)
 
@@ -37,6 +41,10 @@ class RemoteWindow:
 
     def expect(self, prompt):
         self.pool.submit(_call, "input", "expect", (prompt,), {}).result()
+
+    def has_keyboard(self):
+        """As of the last poll."""
+        return self.pool.submit(_has_keyboard).result()
 
     def poll(self):
         return self.pool.submit(_call, "input", "poll", (), {}).result()

@@ -39,8 +39,15 @@ class Xvfb:
         """Rows × columns × RGB."""
         return np.asarray(ImageGrab.grab(xdisplay=self.display))
 
+    def focus_elsewhere(self):
+        """As a click in the operator's window does."""
+        self.xdotool("windowfocus", "--sync", self.xdotool("search", "--maxdepth", 0, "--name", ""))
+
     def xdotool(self, *arguments, check=True):
-        command = [program("xdotool"), *map(str, arguments)]
+        return self.run("xdotool", *arguments, check=check)
+
+    def run(self, name, *arguments, check=True):
+        command = [program(name), *map(str, arguments)]
         done = subprocess.run(command, env=os.environ | self.env, check=check, capture_output=True, text=True)
         return done.stdout.strip()
 
@@ -57,3 +64,18 @@ def xvfb():
             yield Xvfb(f":{number}", size)
         finally:
             server.terminate()
+
+
+@contextmanager
+def two_monitors():
+    """A desktop whose halves are monitors, under a window manager. The operator's pointer is on the left one."""
+    with xvfb() as desktop:
+        desktop.run("xrandr", "--setmonitor", "*left", "640/170x720/190+0+0", "screen")
+        desktop.run("xrandr", "--setmonitor", "right", "640/170x720/190+640+0", "none")
+        desktop.xdotool("mousemove", 10, 10)
+        with subprocess.Popen([program("openbox")], env=os.environ | desktop.env, stderr=subprocess.DEVNULL) as manager:
+            try:
+                wait_until(lambda: desktop.xdotool("get_num_desktops", check=False), "the window manager")
+                yield desktop
+            finally:
+                manager.kill()

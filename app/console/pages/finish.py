@@ -5,9 +5,10 @@ from typing import Any
 from nicegui import ui
 
 from ....dataset.sittings import find_sittings
+from ....session.operator import Command
 from ....session.resume import Unfinished, unfinished
 from ..desk import Desk
-from .frame import ICONS, Page, box, button, card, notice
+from .frame import ICONS, Page, box, button, card, note_field, notice
 
 _ENDINGS = {
     "finished": ("ok", "The session is complete."),
@@ -37,6 +38,7 @@ class FinishPage(Page):
                 self._report = box("stack grow")
         with self.footer:
             ui.label(f"Data are in {launch.booking.out}").classes("soft grow")
+            self._late = box("inline")
             self._way_on = box("inline")
         self._show_reports()
         ui.timer(0, self._load, once=True)
@@ -46,12 +48,17 @@ class FinishPage(Page):
         if self._left:
             with self._facts:
                 notice("info", f"{self._left.trials_done} of {self._left.trials_planned} trials are done and kept.")
+        if self._recorded:
+            with self._late:
+                self._note = note_field(self._add_note).classes("wide")
+                self._add = button("Add note", self._add_note)
+            await self._store_remarks()
         with self._way_on:
             self._next = button("Next participant", self._put_away, icon="person_add", main=self._ending == "finished")
             if self._left or (self._ending != "finished" and not self._recorded):
                 self._retry = button("Resume" if self._left else "Try again", self._book, icon="play_arrow", main=True)
         if not self._launch.reports():
-            with self._report.clear(), box("waiting"):
+            with self._report.clear(), box("placeholder"):
                 ui.label("There is no report yet." if self._recorded else "Nothing was recorded.")
                 if self._recorded:
                     self._make = button("Make the report", self._make_reports, icon="description")
@@ -64,6 +71,30 @@ class FinishPage(Page):
         self._recorded = choice.resume or len(sittings) > self._launch.booking.earlier_sittings
         if self._recorded:
             self._left = unfinished(out, choice.subject, choice.session)
+
+    async def _add_note(self) -> bool:
+        """False if there is one that could not be stored."""
+        if not self._recorded or not (text := (self._note.value or "").strip()):
+            return True
+        self._note.set_value("")
+        if stored := await self._store_remarks(Command(action="note", text=text)):
+            ui.notify(f"Noted: {text}", position="top")
+        return stored
+
+    async def _store_remarks(self, *commands: Command) -> bool:
+        problems: list[str] = []
+
+        def store() -> None:
+            for command in commands:
+                self._launch.send(command)
+            problems.extend(self._desk.store_late_remarks(self._launch))
+
+        stored = await self.attempt(store, busy=self._add)
+        with self.errors:
+            for problem in problems:
+                notice("fault", problem)
+        self._show_reports()
+        return stored and not problems
 
     def _show_reports(self) -> None:
         reports = self._launch.reports()
@@ -79,7 +110,7 @@ class FinishPage(Page):
             self._show_reports()
 
     async def _put_away(self) -> None:
-        if await self.attempt(self._desk.put_away, busy=self._next):
+        if await self._add_note() and await self.attempt(self._desk.put_away, busy=self._next):
             ui.navigate.to("/")
 
     async def _book(self) -> None:
@@ -87,7 +118,7 @@ class FinishPage(Page):
             self._desk.put_away()
             self._desk.book(self._launch.booking.choice.model_copy(update={"resume": self._left is not None}))
 
-        if await self.attempt(again, busy=self._retry):
+        if await self._add_note() and await self.attempt(again, busy=self._retry):
             ui.navigate.to("/preflight")
 
 

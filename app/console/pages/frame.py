@@ -46,6 +46,10 @@ def field(label: str, value: str = "") -> ui.input:
     return ui.input(label, value=value).props("outlined dense autocomplete=off")
 
 
+def note_field(on_enter: Callable[[], object]) -> ui.input:
+    return field("Note").props("maxlength=2000").on("keydown.enter", on_enter)
+
+
 def menu(label: str, options: dict[Any, str], value: object = None) -> ui.select:
     """The browser sends back only the number of an option."""
     return ui.select(options, label=label, value=value if value in options else None).props(

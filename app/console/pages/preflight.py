@@ -7,7 +7,7 @@ from nicegui import ui
 
 from ....session.preflight import Check
 from ..desk import EAR_CHECKS, Desk
-from .frame import ICONS, Page, box, button, card, field, link_button
+from .frame import ICONS, Page, box, button, card, field, link_button, notice
 
 _WORDS = {"ok": "OK", "warning": "Warning", "fault": "Fault"}
 _HEARD = {"right": "Correct", "swapped": "Swapped", "silent": "Silent"}
@@ -18,6 +18,9 @@ class PreflightPage(Page):
         super().__init__(1, desk.booking, "narrow")
         self._desk = desk
         self.introduce("Is everything ready?", desk.booking.outline if desk.booking else "")
+        with self.body:
+            for warning in desk.booking.warnings if desk.booking else ():
+                notice("warning", warning)
         with self.body, card():
             with box("check ears") as self._ear_row:
                 self._ear_line = box("line")
@@ -56,7 +59,7 @@ class PreflightPage(Page):
         checks = [] if checking else desk.checks or []
         with self._lines.clear():
             if not checks:
-                with box("waiting"):
+                with box("placeholder"):
                     ui.spinner(size="md").set_visibility(checking)
                     ui.label("Checking the headset, the devices and the disk…" if checking else "Not checked yet.")
             for check in checks:

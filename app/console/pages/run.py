@@ -1,12 +1,14 @@
 """Step 4: the running session. The page only reads its status and passes on commands."""
 
 from functools import partial
+from itertools import zip_longest
 
 from nicegui import ui
 
-from ....session.operator import Action, Answer, Command, Status
+from ....session.link import ENDED
+from ....session.operator import NO_KEYBOARD, Action, Answer, Command, Status
 from ..desk import Desk
-from .frame import Page, box, button, card, field, menu, notice
+from .frame import Page, box, button, card, menu, note_field, notice
 
 _REFRESH_S = 0.25
 _ALARMS_SHOWN = 30
@@ -55,7 +57,9 @@ class RunPage(Page):
         )
         for action, text, icon in actions:
             self._buttons[action] = button(text, partial(self._send, action), icon=icon)
-        self._note = field("Note").classes("grow").props("maxlength=2000").on("keydown.enter", self._add_note)
+            # A button that kept the focus would be pressed again by the participant's space bar.
+            self._buttons[action].on("mouseup", js_handler="() => setTimeout(() => document.activeElement.blur())")
+        self._note = note_field(self._add_note).classes("grow")
         self._buttons["note"] = button("Add note", self._add_note)
         self._channel = menu("Channel", {}).classes("short")
         self._buttons["bad_channel"] = button("Mark bad", self._mark_bad)
@@ -82,8 +86,9 @@ class RunPage(Page):
 
     async def _refresh(self) -> None:
         if not self._launch.is_alive():
-            ui.navigate.to("/finish")
             self._timer.cancel()
+            await self._add_note()  # one that was still being typed
+            ui.navigate.to("/finish")
             return
         self._show(status := self._launch.status())
         if status.streams and not self._watching:
@@ -97,7 +102,7 @@ class RunPage(Page):
         if not before or status.answers != before.answers:
             with self._answers.clear():
                 _answer_table(status.answers[-_ANSWERS_SHOWN:])
-        listed = {"alarms", "warnings", "bad_channels"}
+        listed = {"alarms", "warnings", "bad_channels", "keyboard_astray"}
         if not before or status.model_dump(include=listed) != before.model_dump(include=listed):
             with self._alarms.clear():
                 _alarm_list(status)
@@ -115,8 +120,8 @@ class RunPage(Page):
 
     def _enable_controls(self, status: Status) -> None:
         enabled: dict[Action, bool] = {
-            "pause": status.phase in ("running", "waiting", "break") and not status.pause_asked,
-            "continue": status.phase == "waiting" or status.pause_asked,
+            "pause": status.block > 0 and status.phase not in ENDED and not status.pause_asked,
+            "continue": status.phase in ("waiting", "paused") or status.pause_asked,
             "repeat": status.phase in ("running", "waiting", "paused") and status.trial > 0,
             "skip_break": status.phase == "break",
             "bad_channel": bool(status.streams),
@@ -145,8 +150,10 @@ def _answer_table(answers: tuple[Answer, ...]) -> None:
 
 
 def _alarm_list(status: Status) -> None:
-    for alarm in reversed(status.alarms[-_ALARMS_SHOWN:]):
-        notice("fault", alarm)
+    if status.keyboard_astray:
+        notice("warning", NO_KEYBOARD)
+    for time, alarm in reversed([*zip_longest(status.alarm_times, status.alarms, fillvalue="")][-_ALARMS_SHOWN:]):
+        notice("fault", f"{time} {alarm}".strip())
     if status.bad_channels:
         notice("info", f"Marked bad: {', '.join(status.bad_channels)}")
     if not status.alarms:

@@ -81,6 +81,9 @@ def test_a_simulated_participant_from_the_first_page_to_the_report_with_a_reload
         technician.sees("The session is complete.")
         expect(page.locator(".verdict")).to_be_visible()
         expect(page.frame_locator("iframe").get_by_text(MARKUP).first).to_be_attached()
+        technician.type("Note", "left in good spirits")
+        technician.press("Add note")
+        expect(page.frame_locator("iframe").get_by_text("left in good spirits").first).to_be_attached()
         technician.press("Next participant", then="/")
         expect(page.get_by_label("Subject", exact=True)).to_have_value("02")
 
@@ -118,7 +121,10 @@ def test_a_session_outlives_its_headset_and_its_console_and_resumes_after_its_ow
         technician.sees("No samples from amp for")
         technician.press("Continue")
         technician.sees_phase("Paused")
+        technician.press("Pause")
         headset.resume()
+        technician.sees("Paused by the operator")
+        technician.press("Continue")
         technician.sees_phase("On a break")
         technician.sees_traces_move()
 

@@ -12,7 +12,7 @@ from earmark.plan import Confirm, InputError, Option, RunError, View
 from support.remote_window import remote_window
 from support.serial_device import serial_device
 from support.waiting import wait_until
-from support.xvfb import xvfb
+from support.xvfb import two_monitors, xvfb
 
 CHOICE = View("Same or different?", options=(Option("same", "Same"), Option("different", "Different")))
 BUTTON_COLOUR = (0x3B, 0x40, 0x48)
@@ -112,10 +112,32 @@ class TestFullScreen:
 def test_a_prompt_takes_the_keyboard_back(desktop, remote):
     remote.open(DisplaySettings(fullscreen=False), InputSettings())
     own = desktop.wait_for_window()
-    root = desktop.xdotool("search", "--maxdepth", 0, "--name", "")
-    desktop.xdotool("windowfocus", "--sync", root)
+    desktop.focus_elsewhere()
+    wait_until(lambda: remote.poll() or not remote.has_keyboard(), "the window to miss the keyboard")
     remote.expect(Confirm("Ready?"))
-    wait_until(lambda: remote.poll() or desktop.xdotool("getwindowfocus", "-f") == own, "the focus")
+    wait_until(lambda: remote.poll() or remote.has_keyboard(), "the window to have the keyboard")
+    assert desktop.xdotool("getwindowfocus", "-f") == own
+
+
+def test_the_rest_of_the_operators_note_is_no_answer(desktop, remote):
+    remote.open(DisplaySettings(fullscreen=False), InputSettings())
+    desktop.focus_elsewhere()
+    wait_until(lambda: remote.poll() or not remote.has_keyboard(), "the window to miss the keyboard")
+    remote.expect(Confirm("Ready?"))
+    remote.poll()
+    desktop.key("3", "Return", "Escape")
+    assert [press.key for press in presses(remote, 1)] == ["escape"]
+    time.sleep(1.1)  # the operator has stopped typing
+    desktop.key("7")
+    assert [press.key for press in presses(remote, 1)] == ["7"]
+
+
+def test_the_window_fills_the_participants_monitor_under_a_window_manager():
+    with two_monitors() as desktop, remote_window(desktop) as remote:
+        remote.open(DisplaySettings(screen=1), InputSettings())
+        remote.show(View(symbol="right"))
+        wait_until(lambda: remote.poll() or desktop.screenshot()[360, 960].min() > 230, "the arrow", timeout_s=20)
+        assert not desktop.screenshot()[100:, :640].any()
 
 
 @pytest.mark.parametrize(
