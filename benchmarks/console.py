@@ -8,7 +8,6 @@ import math
 import os
 import sys
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,6 +16,7 @@ import numpy as np
 import psutil
 import pyxdf
 from common import Results, scratch
+from plain_page import PlainPage, plain_page
 
 from support.cli import earmark
 from support.console import Console, Technician, open_browser
@@ -47,14 +47,14 @@ class Timing:
     worst_us: float
 
 
-def time_markers(card: Any, markers: list[Any], pass_time: Callable[[float], None]) -> Timing:
+def time_markers(card: Any, markers: list[Any]) -> Timing:
     """Each standard's marker against its onset in the captured sound, as a distance from the median."""
     with card.capture() as capture:
-        pass_time(1)
+        time.sleep(1)
         first = len(markers)
-        pass_time(TIMED_S)
+        time.sleep(TIMED_S)
         stamps = [marker.stamp for marker in markers[first:] if marker.fields["trial_type"] == "standard"]
-        pass_time(1)
+        time.sleep(1)
         errors_us = 1e6 * marker_errors(capture.read(), stamps)
     return Timing(float(errors_us.std()), float(np.abs(errors_us - np.median(errors_us)).max()))
 
@@ -70,26 +70,46 @@ def without_console(folder: Path, card: Any, protocol: Path, rig: Path) -> Timin
     arguments = ("run", protocol, "--rig", rig, "--subject", "01", "--out", folder / "terminal")
     with marker_inlet() as markers, running(folder / "link", *arguments, env=os.environ | card.env) as session:
         wait_until(lambda: markers, "the first marker")
-        timing = time_markers(card, markers, time.sleep)
+        timing = time_markers(card, markers)
         session.process.terminate()
         session.result(1)
     return timing
 
 
-def memory_mb(console: Any, page: Any) -> dict[str, float]:
-    tools = page.context.new_cdp_session(page)
-    tools.send("HeapProfiler.collectGarbage")
-    heap = tools.send("Runtime.getHeapUsage")
-    tools.detach()
+def memory_mb(console: Any, page: PlainPage) -> dict[str, float]:
     return {
         "the console": console.process.memory_info().rss / 1e6,
         "the scope": console.child("earmark.app.console.scope").memory_info().rss / 1e6,
-        "the page's heap": sum(heap[key] for key in ("usedSize", "embedderHeapUsedSize", "backingStorageSize")) / 1e6,
+        "the page's heap": page.heap_bytes() / 1e6,
     }
 
 
 def cpu_s(processes: list[psutil.Process]) -> float:
     return float(sum(sum(process.cpu_times()[:2]) for process in processes))
+
+
+def frames_drawn(page: PlainPage) -> int:
+    return int(page.evaluate("document.querySelector('live-traces')?.frames ?? 0"))
+
+
+def measure_console(
+    console: Any, page: PlainPage, card: Any, markers: list[Any], minutes: float, results: Results
+) -> Timing:
+    wait_until(lambda: frames_drawn(page) > 3, "moving traces")
+    own = [console.process, console.child("earmark.app.console.scope")]
+    began, frames, used_s = time.monotonic(), frames_drawn(page), cpu_s(own)
+    timing = time_markers(card, markers)
+    warm = memory_mb(console, page)
+    time.sleep(max(began + 60 * minutes - time.monotonic(), 0))
+    seconds = time.monotonic() - began
+    results.at_least("frames drawn, 64 channels x 1 kHz", (frames_drawn(page) - frames) / seconds, 10, "/s")
+    results.note("CPU of the console and its scope", 100 * (cpu_s(own) - used_s) / seconds, "% core")
+    for name, size_mb in memory_mb(console, page).items():
+        results.note(f"memory of {name}", size_mb, "MB")
+        results.at_most(
+            f"  its growth after warm-up, by minute {minutes:g}", size_mb - warm[name], MOST_GROWTH_MB, "MB"
+        )
+    return timing
 
 
 def with_console(folder: Path, card: Any, protocol: Path, rig: Path, minutes: float, results: Results) -> Timing:
@@ -105,31 +125,18 @@ def with_console(folder: Path, card: Any, protocol: Path, rig: Path, minutes: fl
         technician.press("Go to preflight", then="/preflight")
         technician.start_session()
         wait_until(lambda: markers, "the first marker")
-        technician.sees_traces_move()
-        own = [console.process, console.child("earmark.app.console.scope")]
-        began, frames, used_s = time.monotonic(), technician.frames(), cpu_s(own)
-
-        def pass_time(seconds: float) -> None:
-            technician.page.wait_for_timeout(1000 * seconds)
-
-        timing = time_markers(card, markers, pass_time)
-        warm = memory_mb(console, technician.page)
-        pass_time(max(began + 60 * minutes - time.monotonic(), 0))
-        seconds = time.monotonic() - began
-        results.at_least("frames drawn, 64 channels x 1 kHz", (technician.frames() - frames) / seconds, 10, "/s")
-        results.note("CPU of the console and its scope", 100 * (cpu_s(own) - used_s) / seconds, "% core")
-        for name, size_mb in memory_mb(console, technician.page).items():
-            results.note(f"memory of {name}", size_mb, "MB")
-            results.at_most(
-                f"  its growth after warm-up, by minute {minutes:g}", size_mb - warm[name], MOST_GROWTH_MB, "MB"
-            )
+        # Playwright only starts and stops the session, since a page grows for as long as Playwright watches it.
+        technician.page.goto("about:blank")
+        with plain_page(console.url, folder / "chromium") as page:
+            timing = measure_console(console, page, card, markers, minutes, results)
+        technician.open(console.url)
         technician.press("Stop")
         technician.press("Stop now", then="/finish")
     return timing
 
 
 def compare_sessions(folder: Path, minutes: float, results: Results) -> None:
-    trials = math.ceil((60 * minutes + 60) / (TONES_PER_TRIAL * ONSET_INTERVAL_S))
+    trials = math.ceil((60 * minutes + 120) / (TONES_PER_TRIAL * ONSET_INTERVAL_S))
     settings = {"tones": TONES_PER_TRIAL, "onset_interval": f"{ONSET_INTERVAL_S} s", "fixation_duration": "0 s"}
     protocol = short_protocol(folder, blocks=1, trials=trials, ask_count=False, **settings)
     rig = write_yaml(folder / "rig.yaml", RIG)

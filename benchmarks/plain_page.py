@@ -70,7 +70,9 @@ def plain_page(url: str, profile: Path) -> Iterator[PlainPage]:
     ours, theirs = socket.socketpair()
     ours.settimeout(PATIENCE_MS / 1000)
     with theirs:
-        chromium = subprocess.Popen(command, stdin=theirs, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        chromium = subprocess.Popen(
+            command, stdin=theirs.fileno(), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
     try:
         with ours:
             yield PlainPage(ours, url)
