@@ -7,6 +7,7 @@ from typing import Any
 
 from ..plan.hints import some_of
 from ..protocols.checking.design import Design
+from ..protocols.checking.prompts import untranslated
 from ..session.protocol_check import ProtocolFindings
 from .trial_text import drawn
 
@@ -44,6 +45,8 @@ def as_text(findings: ProtocolFindings, subject: str) -> str:
             f"Levels    loudest {findings.levels.loudest_dba:.1f} dBA (ceiling {protocol.ceiling_dba:g}); "
             f"{'under 1%' if findings.levels.dose < 0.01 else f'{findings.levels.dose:.0%}'} of a day's noise dose"
         )
+    if english := untranslated(protocol):
+        head.append(f"Texts     still Earmark's English: {', '.join(english)}")
     sections = ["\n".join(head)]
     for design, timeline in findings.tasks:
         sections += [_design(design), textwrap.indent(drawn(timeline), "  ")]

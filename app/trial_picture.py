@@ -1,6 +1,5 @@
 """One trial of each task as a PNG file."""
 
-import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from ..analysis.pages.figures import COLOURS, GREY, plain, png, styled_figure
 from ..files.atomic import atomic_path
 from ..plan.errors import InputError
 from ..protocols.checking.timeline import Lane, Timeline
+from .trial_text import fitted
 
 _LANE_IN = 0.32
 
@@ -24,7 +24,7 @@ def write_picture(timelines: Mapping[str, Timeline], path: Path) -> None:
         for axes, (label, timeline) in zip(panels, timelines.items(), strict=True):
             for row, lane in enumerate(timeline.lanes):
                 _draw_lane(axes, row, lane)
-            labels = [plain(textwrap.shorten(lane.label, 48, placeholder="...")) for lane in timeline.lanes]
+            labels = [plain(fitted(lane.label, 48)) for lane in timeline.lanes]
             axes.set_yticks(range(len(labels)), labels)
             axes.set_ylim(len(labels) - 0.5, -0.6)
             axes.set_xlim(0, timeline.seconds or 1)

@@ -1,8 +1,7 @@
 """One trial drawn with characters."""
 
-import textwrap
-
 import numpy as np
+from rich.cells import cell_len, set_cell_size
 
 from ..protocols.checking.timeline import Lane, Timeline
 
@@ -13,11 +12,19 @@ _LOUDNESS_MARKS = " .:=#"
 def drawn(timeline: Timeline) -> str:
     lines = [timeline.title, f"{'':{_LABEL_WIDTH}}  start  lasts"]
     for lane in timeline.lanes:
-        label = textwrap.shorten(lane.label, _LABEL_WIDTH, placeholder="...")
+        label = fitted(lane.label, _LABEL_WIDTH)
         lasts = "?" if lane.is_self_paced else f"{lane.seconds:.1f}"
-        lines.append(f"{label:{_LABEL_WIDTH}} {lane.start_s:6.1f} {lasts:>6} |{_bar(lane, timeline.seconds)}|")
+        lines.append(
+            f"{set_cell_size(label, _LABEL_WIDTH)} {lane.start_s:6.1f} {lasts:>6} |{_bar(lane, timeline.seconds)}|"
+        )
     lines.append("Times in seconds. - screen, .:=# sound from soft to loud, ! deviant, ? waits for the participant")
     return "\n".join(lines)
+
+
+def fitted(label: str, width: int) -> str:
+    """Chinese and Japanese characters are twice as wide, and have no spaces to cut at."""
+    label = " ".join(label.split())
+    return label if cell_len(label) <= width else f"{set_cell_size(label, width - 3).rstrip()}..."
 
 
 def _bar(lane: Lane, total_s: float) -> str:

@@ -41,6 +41,8 @@ def _explain(error: ErrorDetails) -> str:
         return str(details["error"])
     if value is None:
         return "it has no value. Give one, or remove the line"
+    if slip := _slip_in_a_number(kind, str(value).strip()):
+        return slip
     if kind in _BOUNDS:
         fault, allowed = _BOUNDS[kind]
         limits = {name: f"{limit:.10g}" if isinstance(limit, float) else limit for name, limit in details.items()}
@@ -48,8 +50,6 @@ def _explain(error: ErrorDetails) -> str:
     if kind in ("literal_error", "enum"):
         choices = re.findall("'([^']*)'", details["expected"]) or [details["expected"]]
         return f"{_shown(value)} is not allowed. {choice_hint(str(value), choices)}"
-    if kind in ("int_parsing", "float_parsing") and has_ambiguous_comma(str(value)):
-        return ambiguous_comma_error(str(value))
     if kind in ("too_short", "string_too_short") and not value:
         return "it is empty. Give it a value"
     if kind == "string_pattern_mismatch" and "A-Za-z0-9_-" in details["pattern"]:
@@ -57,6 +57,16 @@ def _explain(error: ErrorDetails) -> str:
     if kind in _MISMATCHES:
         return f"{_shown(value)} {_MISMATCHES[kind]}"
     return f"{_shown(value)} is not allowed. {error['msg']}"
+
+
+def _slip_in_a_number(kind: str, text: str) -> str | None:
+    if kind in _BOUNDS and text.lower() == "nan":
+        return f"{_shown(text)} {_NUMBER}"
+    if kind == "float_parsing" and text.endswith("%"):
+        return f"{_shown(text)} is not a plain number. Write a share as a part of 1, such as 0.8 for 80%"
+    if kind in ("int_parsing", "float_parsing") and has_ambiguous_comma(text):
+        return ambiguous_comma_error(text)
+    return None
 
 
 def _shown(value: object) -> str:

@@ -10,6 +10,8 @@ from .steps import Break, Play, Step, expected_seconds
 PRACTICE = "practice"
 """The `condition` of practice and familiarisation trials."""
 
+NOT_IN_DIGEST = "not_in_digest"
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -21,9 +23,15 @@ class Trial:
     columns: Mapping[str, Cell] = field(default_factory=dict)
     number: int = 0
     """Counted from 1 within the block; set when the plan is put together."""
+    restated: Mapping[str, Cell] = field(default_factory=dict, metadata={NOT_IN_DIGEST: True})
+    """More columns, which say in words what the steps hold. A change in them alone does not stand in a resume's way."""
 
     def __post_init__(self) -> None:
         count_one("trials")
+
+    @property
+    def cells(self) -> dict[str, Cell]:
+        return {**self.columns, **self.restated}
 
     @property
     def seconds(self) -> float:

@@ -58,7 +58,8 @@ def read_protocol(
     study = validate(document, ProtocolFile, files, problems) or _valid_keys(document, files)
     tasks = load_tasks(document, files, note, problems)
     keys = {key: getattr(study, key) for key in Study.model_fields}
-    return Protocol(**keys, tasks=tasks, path=path, notices=tuple(notices)), in_file_order(problems)
+    named = tuple(dict.fromkeys(file for _, file in files.named))
+    return Protocol(**keys, tasks=tasks, path=path, files=named, notices=tuple(notices)), in_file_order(problems)
 
 
 def _valid_keys(document: Node, files: FileContext) -> Study:

@@ -96,5 +96,7 @@ class ProtocolTask(Settings):
 class Protocol(Study):
     tasks: tuple[ProtocolTask, ...]
     path: Path
+    files: tuple[Path, ...] = ()
+    """All that it names: tables, sounds, scores, code and the protocols that it extends."""
     notices: tuple[str, ...] = ()
     """What was announced while it was loaded."""

@@ -15,7 +15,7 @@ def plan_rows(plan: Plan) -> list[dict[str, Cell]]:
     """Every row has every column: the fixed ones, then the paradigms' own."""
     rows: list[dict[str, Cell]] = [
         dict(zip(_FIXED_COLUMNS, (task.label, block.number, trial.number, trial.condition, trial.target), strict=True))
-        | dict(trial.columns)
+        | trial.cells
         for task, block in plan.blocks()
         for trial in block.trials
     ]

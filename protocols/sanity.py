@@ -94,6 +94,7 @@ class _Checker:
         _word(trial.condition, "`condition`")
         _word(trial.target, "`target`", optional=True)
         self._cells(trial.columns)
+        self._cells(trial.restated)
         self._steps(trial.steps, "`steps`", at_least=1)
 
     def _steps(self, steps: Any, what: str, *, at_least: int) -> None:

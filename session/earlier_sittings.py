@@ -4,12 +4,14 @@ from dataclasses import replace
 
 from ..dataset.sittings import Sitting, find_sittings
 from ..plan.errors import InputError
+from ..plan.hints import some_of
 from ..plan.labels import session_name
 from ..plan.selection import Selection
 from ..plan.structure import Plan
 from .liveness import is_running
 from .request import Request
 from .resume import read_history, resumable
+from .study_files import changed_files
 
 
 def sittings_of_everyone(request: Request) -> list[Sitting]:
@@ -46,15 +48,20 @@ def as_before(request: Request, previous: Sitting) -> Request:
     return replace(request, seed=manifest.seed, selection=selection, also_subjects=previous.subjects[1:])
 
 
-def check_unchanged(previous: Sitting, digest: str, rate: int) -> None:
+def check_unchanged(request: Request, previous: Sitting, digest: str, rate: int) -> None:
     if digest == previous.manifest.plan_digest:
         return
     if (before := previous.manifest.audio.get("rate")) != rate:
         raise InputError(f"The session began with sound at {before} Hz, not {rate}.", "Set the rig's audio rate back.")
+    anew = "or start anew under another subject or session label."
+    if changed := changed_files(request.protocol.files, previous):
+        raise InputError(
+            f"This session cannot be resumed, because what it uses has changed since it began: {some_of(changed)}.",
+            f"Put back what was there; {anew}",
+        )
     raise InputError(
         "The protocol, or a file that it uses, has changed since this session began, so it cannot be resumed.",
-        f"Resume with the stored copy, {previous.folder / 'protocol.yaml'}, and the files as they were; "
-        "or start anew under another subject or session label.",
+        f"Resume with the stored copy, {previous.folder / 'protocol.yaml'}, and the files as they were; {anew}",
     )
 
 

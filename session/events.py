@@ -38,7 +38,7 @@ class EventLog:
             trial_type=trial_type,
             value=self.codes.value_of(trial_type, fields.get("stream")),
             block=self.block,
-            columns={**(trial.columns if trial else {}), **(columns or {})},
+            columns={**(trial.cells if trial else {}), **(columns or {})},
             **fields,
         )
         self._next_id += 1

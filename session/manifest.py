@@ -15,6 +15,7 @@ from ..protocols.participant import participant_sidecar
 from ..protocols.plan_table import write_plan_table
 from .preparation import Prepared
 from .setup import Setup
+from .study_files import keep_study_files
 
 _SOFTWARE = (
     *("earmark", "psychopy-lib", "psychtoolbox", "pylsl", "numpy", "scipy"),
@@ -28,6 +29,7 @@ def begin_sitting(prepared: Prepared, setup: Setup) -> Sitting:
     write_text(sitting.folder / "protocol.yaml", dump_protocol(request.protocol))
     write_text(sitting.folder / "rig.yaml", dump_rig(request.rig))
     write_plan_table(prepared.plan, sitting.folder / "plan.tsv")
+    keep_study_files(request.protocol.files, sitting)
     return sitting
 
 

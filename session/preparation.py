@@ -58,7 +58,7 @@ def prepare(request: Request) -> Prepared:
     digest = _digest(request, whole)
     history = read_history(sittings_of_everyone(request))
     if previous:
-        check_unchanged(previous, digest, rate)
+        check_unchanged(request, previous, digest, rate)
     check_nothing_is_overwritten(request, plan, digest)
     if simulated_parts(request.rig):
         # A real rig may yet turn out to carry a simulated stream, so it is checked once its streams are known.

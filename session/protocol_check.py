@@ -8,12 +8,11 @@ from ..hardware.rig import Rig
 from ..hardware.triggers.checking import trigger_problems, trigger_warnings
 from ..plan.codes import code_table
 from ..plan.errors import InputError, each_problem
-from ..plan.keys import is_usual_key, key_name
 from ..plan.labels import clean_label
 from ..plan.sound import DEFAULT_RATE
-from ..plan.steps import AskChoice
 from ..plan.structure import Plan
 from ..protocols.checking.design import Design, design_of
+from ..protocols.checking.prompts import prompt_warnings
 from ..protocols.checking.timeline import Timeline, typical_trial
 from ..protocols.loading import load_rig, read_protocol
 from ..protocols.model import Protocol
@@ -61,7 +60,7 @@ def check_protocol(
         plan = _plan_of_valid_tasks(found, study, subject)
         is_whole = len(found.problems) == n_rig_problems
         _check_levels(found, study, plan, on_progress)
-        _check_keys(found, study, plan)
+        found.warnings += prompt_warnings(study, plan, found.rig)
         if found.rig:
             _check_triggers(found, study, plan, found.rig)
         if is_whole:
@@ -97,18 +96,6 @@ def _describe(found: ProtocolFindings, plan: Plan) -> None:
         found.warnings += [*task.warnings, *design.warnings]
     if plan.seconds > _LONG_SESSION_S:
         found.warnings.append(f"The session takes {plan.seconds / 3600:.1f} hours. Check its counts and units.")
-
-
-def _check_keys(found: ProtocolFindings, protocol: Protocol, plan: Plan) -> None:
-    choices = (step for _, block in plan.blocks() for step in block.steps() if isinstance(step, AskChoice))
-    used = {key for _, keys in protocol.keys for key in keys}
-    used |= {key_name(option.key) for choice in choices for option in choice.options if option.key}
-    mapped = set(found.rig.input.keys.values()) if found.rig else set()
-    found.warnings += [
-        f"'{key}' is not the name of a usual key. Write one such as space, return, left, f or button-1."
-        for key in sorted(used - mapped)
-        if not is_usual_key(key)
-    ]
 
 
 def _check_triggers(found: ProtocolFindings, protocol: Protocol, plan: Plan, rig: Rig) -> None:

@@ -15,6 +15,7 @@ from ..hardware.triggers.checking import trigger_problems, trigger_warnings
 from ..hardware.triggers.opening import open_triggers
 from ..plan.errors import InputError, RunError, raise_all
 from ..plan.texts import participant_text
+from ..protocols.checking.prompts import prompt_warnings
 from ..stimuli.rendering import render_all
 from .mixing import check_live_mix
 from .preflight import check_disk, check_signal
@@ -128,5 +129,6 @@ def _warnings(prepared: Prepared, parts: tuple[str, ...]) -> Iterator[str]:
         yield f"Simulated: {', '.join(parts)}. The data will say so."
     if prepared.request.rig.line_frequency is None:
         yield "The rig has no line_frequency, so the data will give it as unknown."
+    yield from prompt_warnings(prepared.request.protocol, prepared.to_do, prepared.request.rig)
     for task in prepared.to_do.tasks:
         yield from task.warnings

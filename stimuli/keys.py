@@ -17,6 +17,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from ..plan import InputError
+from ..plan.structure import NOT_IN_DIGEST
 
 # Sources are frozen, so one that many sounds share is walked once. Entries leave with their objects.
 _known: dict[int, str] = {}
@@ -62,7 +63,7 @@ def _describe(value: Any) -> str:
 
 @cache
 def _fields(kind: Any) -> list[str]:
-    return [field.name for field in dataclasses.fields(kind)]
+    return [field.name for field in dataclasses.fields(kind) if NOT_IN_DIGEST not in field.metadata]
 
 
 def _part(value: object) -> str:

@@ -17,5 +17,6 @@ def command(
     from ...protocols.copying import copy_protocol
 
     protocol, *others = copy_protocol(source, folder)
-    lines = [*(f"Wrote {path}" for path in (protocol, *others)), f'Edit it, then run: earmark check "{protocol}"']
+    lines = [f"Wrote {path}" for path in (protocol, *others)]
+    lines.append(f'Give it your own name and title, edit it, then run: earmark check "{protocol}"')
     report({"protocol": protocol, "files": [protocol, *others]}, "\n".join(lines), as_json=as_json)

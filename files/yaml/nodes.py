@@ -26,6 +26,8 @@ class Node:
     """Takes the place of the extended protocol's value instead of merging with it."""
     known_keys: tuple[str, ...] = ()
     """What its model accepts, once that is known."""
+    empty_sections: tuple[tuple[str, int], ...] = ()
+    """Its groups of settings that have nothing under them, each with its line."""
 
     @property
     def entries(self) -> "dict[str, Node]":

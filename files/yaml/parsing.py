@@ -26,6 +26,7 @@ _QUOTED_WINDOWS_PATH = re.compile(r'"([^"\'\n\\]{0,300}\\[^"\'\n]{0,300}\.\w{1,8
 # No-break spaces that indent or follow a key, as pasted from a web page; tabs after a key, before a comment or last.
 _MEANT_AS_SPACES = re.compile(r"(?m)^[ \xa0]+-?\xa0?|(?<=\w:)[\xa0\t]+|(?<![\t ])[\t ]++(?=#|$)")
 _YAML_ESCAPE = re.compile(r'\\(?:[0abtnvfre "/\\N_LP]|x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})')
+_TEXT_AFTER_A_BRACKET = re.compile(r"^[^{\[#]*: +(\{\w*\}|\[\w*\]) *[^\s#]")
 # By what the parser says: what it usually means, and what to do about it.
 _SYNTAX_FIXES = {
     "'\\t'": "Indent with spaces, not tabs.",
@@ -64,6 +65,8 @@ def _syntax_problem(error: YAMLError, path: Path, text: str) -> InputError:
     unclosed = error.context_mark and any(part in said for part in ("quoted scalar", "flow", "simple key"))
     mark = error.context_mark if unclosed else error.problem_mark
     fix = next((fix for part, fix in _SYNTAX_FIXES.items() if part in said), "Line it up with the lines around it.")
+    if _TEXT_AFTER_A_BRACKET.search(text.split("\n")[min(mark.line, text.count("\n"))]):
+        fix = "Put quotes around text that starts with a bracket."
     return Place(path, mark.line + 1).problem(f"this is not valid YAML ({error.problem}).", fix)
 
 

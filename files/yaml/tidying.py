@@ -70,6 +70,7 @@ def _tidy_model(node: Node, model: type[BaseModel], problems: list[InputError]) 
     fields = {field.alias or name: field for name, field in model.model_fields.items()}
     spelling = {fold(name): name for name in fields}
     entries: dict[str, Node] = {}
+    empty = []
     for written, child in node.entries.items():
         key = spelling.get(fold(written), written)
         if key in entries:
@@ -78,7 +79,9 @@ def _tidy_model(node: Node, model: type[BaseModel], problems: list[InputError]) 
             entries[key] = child
         elif child.value is not None or not _is_section(fields[key].annotation):
             entries[key] = tidy(child, fields[key].annotation, problems)
-    return replace(node, value=entries, known_keys=tuple(fields))
+        else:
+            empty.append((key, child.place.line))
+    return replace(node, value=entries, known_keys=tuple(fields), empty_sections=tuple(empty))
 
 
 def _is_section(annotation: Any) -> bool:

@@ -97,14 +97,18 @@ def _problems(finding: _Finding) -> list[InputError]:
     if isinstance(cause, InputProblems):  # from another file, such as a trial table, with lines of their own
         return list(cause.problems)
     if error["type"] == "extra_forbidden":
-        return [place.problem(f"unknown key '{setting}'.", _key_hint(str(error["loc"][-1]), finding.parent))]
+        return [
+            place.problem(f"unknown key '{setting}'.", _key_hint(str(error["loc"][-1]), place.line, finding.parent))
+        ]
     if error["type"] == "missing" and isinstance(key := error["loc"][-1], str):
         where = f" from {setting}" if setting else ""
         return [place.problem(f"'{key}' is missing{where}.", f"Add a line `{key}: ...`.")]
     return [place.problem(f"{setting}: {explain(error)}" if setting else explain(error))]
 
 
-def _key_hint(key: str, parent: Node) -> str:
+def _key_hint(key: str, line: int, parent: Node) -> str:
     if ":" in key:
         return "Put a space after the colon."
-    return choice_hint(key, parent.known_keys) if parent.known_keys else "Remove it."
+    hint = choice_hint(key, parent.known_keys) if parent.known_keys else "Remove it."
+    above = [name for name, at in parent.empty_sections if at < line]
+    return f"If it belongs under `{above[-1]}`, indent it further. Otherwise: {hint}" if above else hint

@@ -39,6 +39,7 @@ class CellReader:
         self._line = 0
         self._cells: dict[str, str] = {}
         self._names: dict[str, str] = {}
+        self._paths: dict[str, Path] = {}
         self._clips: dict[tuple[str, float | None, float | None], Clip] = {}
 
     def start_row(self, line: int, cells: dict[str, str]) -> None:
@@ -82,12 +83,21 @@ class CellReader:
 
         return self.read(column, parse)
 
+    def sound_name(self, column: str) -> str:
+        """Of a cell that `clip` has read: the same however it was spelt, and without this computer's folders."""
+        text = self._cells[column]
+        if (path := self._paths.get(text)) is None:
+            tone = _TONE.fullmatch(text)
+            return f"{float(plain_number(tone[1])):g} Hz" if tone else " ".join(text.lower().split())
+        folders = (self._table.parent, self._table.parent.parent)[: 1 + self._is_in_subfolder]
+        return path.relative_to(next(filter(path.is_relative_to, folders), path.parent)).as_posix()
+
     def _file_clip(self, text: str, start_s: float | None, seconds: float | None) -> Clip:
         if not re.search(r"\.\w+$", text):
             raise ValueError(
                 f"'{text}' is no sound. Name an audio file, or write 500 Hz, pink noise or low voice: 1 2 3"
             )
-        path = self._find(text)
+        path = self._paths[text] = self._find(text)
         written = Written(text)
         written.file = self._table
         self._files.named.append((written, path))

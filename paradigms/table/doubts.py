@@ -1,6 +1,7 @@
 """What looks like a slip in a trial table, but may be meant."""
 
 import difflib
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -12,23 +13,42 @@ from .settings import TableFile, TableSettings
 _FAINT_DBA = 20
 _ALMOST_AHEAD_DEG = 2
 _PSYCHOPY_COLUMNS = {"volume": "level", "vol": "level", "answer": "expected", "pan": "place", "ear": "place"}
+_PSYCHOPY_SETTINGS = {"weight": "repeats", "nreps": "repeats", "isi": "pause_after", "iti": "pause_after"}
+_READ_BY_PARTICIPANTS = ("cue", "question", "options")
 
 
 def doubts(settings: TableSettings) -> list[str]:
     table = settings.table
-    found = [*_about_columns(table), *_about_rows(table), *_about_units(table), *_about_spelling(table, settings)]
+    found = [*_about_columns(table), *_about_numbers(table), *_about_rows(table), *_about_units(table)]
+    found += _about_spelling(table, settings)
     return [f"{table.file.name}: {doubt}" for doubt in found]
 
 
 def _about_columns(table: TableFile) -> Iterator[str]:
     for column in (column for column in table.columns if not known_column(column)):
-        word = column.rstrip("_0123456789")
-        close = difflib.get_close_matches(word, (*TRIAL_COLUMNS, *SOUND_COLUMNS), n=1, cutoff=0.75)
-        meant = close[0] if close else _PSYCHOPY_COLUMNS.get(word)
+        idle = f"the column '{column}' is recorded but changes nothing."
         if (name := recorded_name(column)) != column:
             yield f"the column '{column}' changes nothing, and is recorded as {name} because its name is taken."
-        elif meant and known_column(meant + column.removeprefix(word)) not in table.columns:
-            yield f"the column '{column}' is recorded but changes nothing. Did you mean '{meant}'?"
+        elif setting := column if column in TableSettings.model_fields else _PSYCHOPY_SETTINGS.get(column):
+            yield f"{idle} Set `{setting}` in the protocol, where it holds for every row."
+        elif (meant := _column_meant(column)) and known_column(meant) not in table.columns:
+            yield f"{idle} Did you mean '{meant}'?"
+
+
+def _column_meant(column: str) -> str | None:
+    if match := re.fullmatch(rf"(?:sound|stream)_?(\d)_({'|'.join(SOUND_COLUMNS)})", column):
+        return match[2] + match[1]
+    word = column.rstrip("_0123456789")
+    close = difflib.get_close_matches(word, (*TRIAL_COLUMNS, *SOUND_COLUMNS), n=1, cutoff=0.75)
+    meant = close[0] if close else _PSYCHOPY_COLUMNS.get(word)
+    return meant + column.removeprefix(word).strip("_") if meant in SOUND_COLUMNS else meant
+
+
+def _about_numbers(table: TableFile) -> Iterator[str]:
+    for header in table.headers if "sound2" in table.columns else ():
+        kind = (known_column(header) or "").removesuffix("1")
+        if kind in SOUND_COLUMNS and not re.search(r"\d", header) and f"{kind}2" not in table.columns:
+            yield f"the column '{header}' holds for the first sound alone. Call it {kind}1, or add {kind}2."
 
 
 def _about_rows(table: TableFile) -> Iterator[str]:
@@ -43,6 +63,12 @@ def _about_rows(table: TableFile) -> Iterator[str]:
         ][: None if has_targets else 1],
         "has no condition": [
             row.line for row in table.rows if "condition" in table.columns and "condition" not in row.cells
+        ],
+        "has `practice` as its block, which makes no practice trial unless its condition is `practice` too": [
+            row.line for row in table.rows if row.cells.get("block", "").lower() == PRACTICE != row.condition
+        ],
+        "shows ???, as when a spreadsheet saves another script as plain CSV. Save it as CSV UTF-8 or xlsx": [
+            row.line for row in table.rows if any("???" in row.cells.get(name, "") for name in _READ_BY_PARTICIPANTS)
         ],
     }
     for doubt, numbers in lines.items():

@@ -6,6 +6,7 @@ from typing import get_args
 
 from ...plan import PRACTICE
 from ...plan.hints import choice_hint
+from ...plan.keys import is_usual_key
 from ...plan.steps import MAX_DIGITS, Symbol
 from ..columns import FIXED_COLUMNS
 from ..kit.tones import Clip
@@ -27,6 +28,10 @@ class Part:
     """An ear, an azimuth in degrees, or None to leave the sound as it is."""
     level_dba: float | None
     delay_s: float
+    number: int = 0
+    name: str = ""
+    """The file, or the words that make the sound."""
+    start_s: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -84,10 +89,11 @@ def _part(number: int, cells: dict[str, str], reader: CellReader) -> Part | None
     sound, stream, place, level, delay, start, length = (f"{column}{number}" for column in SOUND_COLUMNS)
     if sound not in cells:
         return None
-    clip = reader.clip(sound, start_s=reader.seconds(start), seconds=reader.seconds(length))
+    start_s = reader.seconds(start)
+    clip = reader.clip(sound, start_s=start_s, seconds=reader.seconds(length))
     details = (reader.place(place), reader.level(level), reader.seconds(delay) or 0.0)
     name = reader.name(stream) or sound
-    return Part(name, clip, *details) if clip else None
+    return Part(name, clip, *details, number, reader.sound_name(sound), start_s or 0.0) if clip else None
 
 
 def _place_text(place: str | float) -> str:
@@ -100,7 +106,7 @@ def _only(streams: dict[int, str]) -> str | None:
 
 def _target(text: str, streams: dict[int, str]) -> str:
     named = [name for name in streams.values() if name.lower() == text.lower()]
-    numbered = [name for number, name in streams.items() if text.lower() in (str(number), f"sound{number}")]
+    numbered = [name for number, name in streams.items() if _whole(text.lower()) in (str(number), f"sound{number}")]
     if named or numbered or len(streams) < 2:
         return (*named, *numbered, text)[0]
     raise ValueError(f"'{text}' is not one of this row's streams. {choice_hint(text, streams.values())}")
@@ -130,10 +136,18 @@ def _answer(cells: dict[str, str], options: tuple[str, ...], reader: CellReader)
 
 def _expected(text: str, options: tuple[str, ...]) -> str:
     if options:
-        if match := [option for option in options if option.lower() == text.lower()]:
+        if match := [option for option in options if option.lower() == text.lower()] or [
+            option for option in options if option == _whole(text)
+        ]:
             return match[0]
-        raise ValueError(f"'{text}' is not among the options. {choice_hint(text, options)}")
-    digits = text.removesuffix(".0")  # as pandas saves a column of whole numbers that has a gap
+        key = " Name the answer here, not its key; keys go in answer_keys." if is_usual_key(text.lower()) else ""
+        raise ValueError(f"'{text}' is not among the options. {choice_hint(text, options)}{key}")
+    digits = _whole(text)
     if not (digits.isdecimal() and len(digits) <= MAX_DIGITS):
         raise ValueError(f"'{text}' cannot be typed as a whole number. For a choice, fill in `options`, as in yes | no")
     return str(int(digits))
+
+
+def _whole(text: str) -> str:
+    """pandas saves a column of whole numbers that has a gap as 1.0, 2.0."""
+    return text.removesuffix(".0")

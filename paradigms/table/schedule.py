@@ -1,5 +1,6 @@
 """Which rows a participant gets, in which blocks and in which order."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -20,14 +21,18 @@ def scheduled_blocks(settings: TableSettings, context: Context) -> list[list[Row
     rows = [row for row in settings.table.rows if row.condition != PRACTICE]
     if not rows:
         raise InputError(f"Every row of {settings.table.file} is practice.", "Add trials of another condition.")
-    if settings.one_row_per:
-        rows = _one_row_each(_grouped(rows, settings.one_row_per, settings), context.subject_index)
+    # Blocks are numbered in the whole table, so that they are the same for every participant.
     groups = _grouped(rows, "block", settings) if "block" in settings.table.columns else [rows]
+    if settings.one_row_per:
+        square = len(groups) if settings.block_order == "latin-square" else 1
+        rows = _one_row_each(_grouped(rows, settings.one_row_per, settings), context.subject_index, square)
+        groups = [[row for row in rows if row.cells.get("block") == group[0].cells.get("block")] for group in groups]
     check_count("trials", len(rows) * settings.repeats * settings.blocks)
     return [
         _ordered_trials(groups[group], turn, settings, context)
         for turn in range(settings.blocks)
         for group in _order(settings.block_order, len(groups), turn, context)
+        if groups[group]
     ]
 
 
@@ -40,10 +45,19 @@ def _grouped(rows: Sequence[Row], column: str, settings: TableSettings) -> list[
     return list(groups.values())
 
 
-def _one_row_each(items: list[list[Row]], subject_index: int) -> list[Row]:
+def _one_row_each(items: list[list[Row]], subject_index: int, square: int) -> list[Row]:
     """Conditions rotate over items, and start one further on for each participant."""
     by_condition = [sorted(versions, key=lambda row: row.condition) for versions in items]
-    return [versions[(item + subject_index) % len(versions)] for item, versions in enumerate(by_condition)]
+    return [
+        versions[(item + _rotation(subject_index, len(versions), square)) % len(versions)]
+        for item, versions in enumerate(by_condition)
+    ]
+
+
+def _rotation(subject_index: int, n_versions: int, square: int) -> int:
+    """Turning in step with a Latin square of blocks would tie each item to one place, so it slips once per cycle."""
+    in_step = math.gcd(n_versions, square) > 1
+    return subject_index + (subject_index // math.lcm(n_versions, square) if in_step else 0)
 
 
 def _order(kind: Order, size: int, turn: int, context: Context) -> list[int]:

@@ -31,11 +31,16 @@ class TableFile(Settings):
     """Needed only if several sheets of a workbook hold trials."""
 
     _columns: tuple[str, ...] = PrivateAttr(())
+    _headers: tuple[str, ...] = PrivateAttr(())
     _rows: tuple[Row, ...] = PrivateAttr(())
 
     @property
     def columns(self) -> tuple[str, ...]:
         return self._columns
+
+    @property
+    def headers(self) -> tuple[str, ...]:
+        return self._headers
 
     @property
     def rows(self) -> tuple[Row, ...]:
@@ -70,7 +75,7 @@ class TableFile(Settings):
                 problems.append(problem_at(self.file, line, "reading stopped here.", "Mend the problems above first."))
                 break
             rows.append(read_row(line, {name: cell for name, cell in cells.items() if cell != "n/a"}, reader))
-        self._columns, self._rows = sheet.columns, tuple(rows)
+        self._columns, self._headers, self._rows = sheet.columns, sheet.headers, tuple(rows)
 
 
 def _check_header(sheet: Sheet, table: TableFile) -> None:
@@ -157,7 +162,8 @@ class TableSettings(Settings):
         options = dict.fromkeys(option.lower() for row in self.table.rows for option in row.options)
         for option in self.answer_keys:
             if option.lower() not in options:
-                raise ValueError(f"answer_keys names '{option}', which no row offers. {choice_hint(option, options)}")
+                hint = choice_hint(option, options) if options else "Add an `options` column, with cells like yes | no"
+                raise ValueError(f"answer_keys names '{option}', which no row offers. {hint}")
         if self.block_order != "as-written" and "block" not in self.table.columns:
             raise ValueError(f"block_order needs a `block` column in {self.table.file.name}. Add one")
         return self

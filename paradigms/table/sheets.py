@@ -28,6 +28,8 @@ class Sheet:
     columns: tuple[str, ...]
     rows: tuple[tuple[int, dict[str, str]], ...]
     """Each row's line, and its cells that are not empty."""
+    headers: tuple[str, ...]
+    """As typed."""
 
 
 def read_sheet(path: Path, sheet_name: str | None, problems: list[InputError]) -> Sheet:
@@ -49,7 +51,7 @@ def read_sheet(path: Path, sheet_name: str | None, problems: list[InputError]) -
             problems.append(problem_at(path, line, f"'{stray}' stands in a column that has no name.", fix))
         else:
             rows.append((line, {name: cell for name, cell in zip(columns, cells, strict=False) if name and cell}))
-    return Sheet(header_line, tuple(filter(None, columns)), tuple(rows))
+    return Sheet(header_line, tuple(filter(None, columns)), tuple(rows), tuple(header))
 
 
 def _stray_cell(cells: list[str], columns: list[str]) -> str | None:

@@ -20,6 +20,7 @@ from ...plan.errors import problem_at
 from ...plan.sound import Cell
 from ...stimuli import Arrangement, Level, OneEar, Pan, Ramped, Spatial
 from ..base import Context
+from .restating import restated_cells, restated_columns
 from .rows import GROUP_COLUMN, ROW_COLUMN, Part, Row, recorded_name
 from .settings import TableSettings
 
@@ -31,11 +32,15 @@ def own_columns(settings: TableSettings) -> dict[str, str]:
     columns = {ROW_COLUMN: "Which row of the trial table this trial came from, counted from 1 under the header."}
     if "block" in settings.table.columns:
         columns[GROUP_COLUMN] = "The row's value in the trial table's block column."
-    return columns | {
-        name: f"The trial table's column {column}."
-        for column in settings.table.columns
-        if (name := recorded_name(column))
-    }
+    return (
+        columns
+        | restated_columns(settings)
+        | {
+            name: f"The trial table's column {column}."
+            for column in settings.table.columns
+            if (name := recorded_name(column))
+        }
+    )
 
 
 def trial_of(row: Row, number: int, settings: TableSettings, context: Context) -> Trial:
@@ -50,7 +55,7 @@ def trial_of(row: Row, number: int, settings: TableSettings, context: Context) -
     if "block" in settings.table.columns:
         cells[GROUP_COLUMN] = row.cells.get("block")
     cells |= {name: row.cells.get(column) for column in settings.table.columns if (name := recorded_name(column))}
-    return Trial(tuple(steps), row.condition, row.target, cells)
+    return Trial(tuple(steps), row.condition, row.target, cells, restated=restated_cells(row, settings))
 
 
 def _cue(row: Row, settings: TableSettings, context: Context) -> list[Step]:

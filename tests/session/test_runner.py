@@ -1,6 +1,7 @@
 """The runner and the operator's controls, judged by the dataset that a fast pilot leaves."""
 
 import json
+import shutil
 from collections import Counter
 
 import numpy as np
@@ -10,6 +11,7 @@ from earmark.plan import InputError
 from earmark.plan.selection import Selection
 from earmark.session.pilot_rig import pilot_rig
 from support.bids import assert_valid, read_tsv
+from support.cli import earmark
 from support.needs import shared_file
 from support.sessions import (
     Script,
@@ -153,6 +155,17 @@ def test_a_label_that_differs_only_in_zeros_is_pointed_out(protocol, root):
         "1": ["sub-1 is a new subject, beside the dataset's sub-01. For that one, write 01."],
         "10": [],
     }
+
+
+def test_a_wrong_label_is_corrected_as_the_manual_says(protocol, root, tmp_path):
+    fast_session(protocol, root, subject="71")
+    source = shutil.copytree(root / "sourcedata", tmp_path / "mended" / "sourcedata")
+    manifest = (source / "sub-71").rename(source / "sub-17") / "sitting-01" / "manifest.json"
+    manifest.write_bytes(manifest.read_bytes().replace(b'"subject": "71"', b'"subject": "17"'))
+    earmark("export", source.parent)
+    assert events_of(source.parent, "17") == events_of(root, "71")
+    assert [row["participant_id"] for row in read_tsv(source.parent / "participants.tsv")] == ["sub-17"]
+    assert_valid(source.parent)
 
 
 def test_a_dead_channel_raises_one_alarm(protocol, root):

@@ -63,7 +63,7 @@ def test_a_damaged_calibration_is_never_guessed_at(change):
     calibrate(71, 71)
     path = calibration_path(BOOTH.name)
     path.write_text(path.read_text().replace(*change))
-    with pytest.raises(InputError, match="is damaged, or was written by a newer Earmark"):
+    with pytest.raises(InputError, match="is damaged, or comes from a newer Earmark"):
         levels(plan_playing(sound(tone(65))))
 
 

@@ -1,14 +1,18 @@
 """What a table's rows and settings become."""
 
+import re
+import shutil
 from collections import Counter
 
 import pytest
 
-from earmark.plan import AskChoice, AskNumber, Criterion, Feedback, Option, Show, View
+from earmark.plan import AskChoice, AskNumber, Criterion, Feedback, InputError, Option, Show, View
+from earmark.protocols.planning import plan_digest
 from earmark.stimuli.rendering import render
 from support.authoring import plan_of, problems_of, table_protocol, trials_of, write_tone
 from support.bids import assert_valid, read_tsv
 from support.cli import earmark
+from support.sessions import Script, at, events_of, fast_session
 from support.sound import peak_hz, rms_db
 
 
@@ -66,6 +70,85 @@ def test_blocks_and_items_rotate_over_subjects(tmp_path):
     met = [{trial.columns["item"]: trial.condition for trial in trials_of(plan)} for plan in plans]
     assert all(Counter(each.values()) == {"clear": 4, "noisy": 4} for each in met)
     assert all(met[0][item] != met[1][item] for item in met[0])
+
+
+@pytest.mark.parametrize("n", [2, 3, 4])
+def test_conditions_in_blocks_are_balanced_and_every_item_meets_every_order(tmp_path, n):
+    kinds = "abcd"[:n]
+    rows = [f"{kind},{item},{kind},500 Hz" for item in range(n) for kind in kinds]
+    table = "\n".join(["block,item,condition,sound", *rows])
+    path = table_protocol(tmp_path, table, "block_order: latin-square\none_row_per: item")
+    met = [[(t.columns["item"], t.condition) for t in trials_of(plan_of(path, str(s + 1)))] for s in range(2 * n * n)]
+    for first in range(0, len(met), n):
+        cycle = met[first : first + n]
+        assert all(sorted(kind for _, kind in place) == list(kinds) for place in zip(*cycle, strict=True))
+        assert len({pair for subject in cycle for pair in subject}) == n * n
+    places = Counter((place, pair) for subject in met for place, pair in enumerate(subject))
+    assert (len(places), set(places.values())) == (n**3, {2})
+
+    written = table_protocol(tmp_path, table, "one_row_per: item")
+    assert {"".join(t.condition for t in trials_of(plan_of(written, subject))) for subject in "123"} == {kinds}
+
+
+def test_the_dataset_says_what_was_played_and_keeps_the_table(tmp_path):
+    write_tone(tmp_path / "Sounds" / "a.wav")
+    table = "sound,sound2,level2,delay2,target\nsounds\\A.wav,500hz,55,250 ms,1.0\n" + "pink noise,,,,\n" * 2
+    protocol, root = table_protocol(tmp_path, table, "order: as-written"), tmp_path / "bids"
+    fast_session(protocol, root, Script((at(1, 3), "stop")))
+    columns = ("sound1", "level1", "sound2", "level2", "delay2")
+    assert [[row[name] for name in columns] for row in events_of(root) if row["trial_type"] == "sound"][:2] == [
+        ["Sounds/a.wav", "62.0", "500 Hz", "55.0", "0.25"],
+        ["pink noise", "62.0", "n/a", "n/a", "n/a"],
+    ]
+    assert_valid(root)
+    (copy,) = root.glob("sourcedata/sub-01/sitting-01/files/*")
+    (tmp_path / "trials.csv").write_text(table.replace("55", "56"), encoding="utf-8")
+    with pytest.raises(InputError, match=re.escape(f"trials.csv (as it was: {copy})")):
+        fast_session(protocol, root, resume=True)
+    shutil.copyfile(copy, tmp_path / "trials.csv")
+    assert fast_session(protocol, root, resume=True).ending == "finished"
+
+
+def test_a_session_begun_with_format_1_keeps_its_digest(tmp_path):
+    table = "sound,level,sound2,delay2,target,word\n500 Hz,60,pink noise,250 ms,1,noun"
+    assert (
+        plan_digest(plan_of(table_protocol(tmp_path, table)))
+        == "8b795f1df88f4b357a13497ac41a5abafd84f72380ff24c42a89e124e6470430"
+    )
+
+
+@pytest.mark.parametrize(
+    ("table", "said"),
+    [
+        ("sound,pause_after\n500 Hz,2 s", "Set `pause_after` in the protocol"),
+        ("sound,Weight\n500 Hz,2", "Set `repeats` in the protocol"),
+        ("sound1,sound2,levl2,target\n500 Hz,600 Hz,50,1", "Did you mean 'level2'?"),
+        ("sound1,sound2,sound2_level,target\n500 Hz,600 Hz,50,1", "Did you mean 'level2'?"),
+        ("sound1,sound2,Level,target\n500 Hz,600 Hz,50,1", "'Level' holds for the first sound alone"),
+        ("sound,block\n500 Hz,Practice\n500 Hz,main", "line 2 has `practice` as its block"),
+        ("sound,cue\n500 Hz,????", "Save it as CSV UTF-8"),
+    ],
+)
+def test_a_column_that_does_less_than_it_seems_to_is_pointed_out(tmp_path, table, said):
+    (warning,) = plan_of(table_protocol(tmp_path, table)).tasks[0].warnings
+    assert said in warning
+
+
+@pytest.mark.parametrize(
+    ("table", "settings", "said"),
+    [
+        ("sound,question,options,corrAns\n500 Hz,?,yes | no,f", "", "not its key"),
+        ("sound,level\n500 Hz,NaN", "", "is not a number"),
+        ("sound\n500 Hz", "practice: {correct: 100%}", "0.8 for 80%"),
+        ("sound\n500 Hz", "answer_keys: {yes: f}", "Add an `options` column"),
+        ("sound\n500 Hz", "text:\n  wrong: {expected} war richtig", "Put quotes around"),
+        ("sound\n500 Hz", "text:\nwrong: Nein", "If it belongs under `text`, indent it"),
+        ("sound,question,options\n500 Hz,?,a | b", "answer_keys: {a: Esc}", "Escape stops the session"),
+        ("sound,question,expected\n500 Hz,?,1234567", "", "cannot be typed"),
+    ],
+)
+def test_a_slip_gets_the_fix_that_mends_it(tmp_path, table, settings, said):
+    assert said in problems_of(table_protocol(tmp_path, table, settings))[0]
 
 
 @pytest.mark.parametrize(
