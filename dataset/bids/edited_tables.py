@@ -36,16 +36,22 @@ def complete_table(path: Path, key: str, rows: Sequence[Mapping[str, Cell]], *, 
 
 def with_marks(channels: Sequence[Mapping[str, Cell]], path: Path) -> list[dict[str, Cell]]:
     """Rebuilt rows of channels.tsv, in which a channel that the old file calls bad stays so."""
-    try:
-        _, theirs = _read_table(path, "name")
-    except InputError:
-        theirs = {}  # a rebuild is how a damaged table is mended, and `keep_edited_tables` keeps it
+    # A rebuild is how a damaged table is mended. `keep_edited_tables` keeps it, and says that its marks are lost.
+    theirs = read_channels(path) or {}
     marks = {
         name: {"status": "bad", "status_description": cells.get("status_description")}
         for name, cells in theirs.items()
         if cells.get("status", "").lower() == "bad"
     }
     return [{**row, **marks.get(cell_text(row["name"]), {})} for row in channels]
+
+
+def read_channels(path: Path) -> Table | None:
+    """None for a channels.tsv that cannot be read."""
+    try:
+        return _read_table(path, "name")[1]
+    except InputError:
+        return None
 
 
 def _read_table(path: Path, key: str) -> tuple[dict[str, None], Table]:

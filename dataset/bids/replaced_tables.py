@@ -8,6 +8,7 @@ from pathlib import Path
 from ...files.atomic import atomic_path, write_text
 from ..findings import findings_folder
 from ..sittings import working_folder
+from .edited_tables import read_channels
 
 
 def keep_edited_tables(staged: Path, root: Path) -> list[str]:
@@ -20,7 +21,9 @@ def keep_edited_tables(staged: Path, root: Path) -> list[str]:
         written = record.read_text(encoding="ascii", errors="replace") if record.exists() else None
         if old.exists() and _digest(old) not in (written, _digest(new)):
             copy = _copy_aside(old, root).relative_to(root).as_posix()
-            notes.append(f"{old.name} had been changed, and was rebuilt. The changed table is kept as {copy}.")
+            unread = old.name.endswith("_channels.tsv") and read_channels(old) is None
+            lost = " It could not be read, so mark its bad channels again." if unread else ""
+            notes.append(f"{old.name} had been changed, and was rebuilt.{lost} The changed table is kept as {copy}.")
         write_text(record, _digest(new), durable=False)
     return notes
 

@@ -24,8 +24,10 @@ def scheduled_blocks(settings: TableSettings, context: Context) -> list[list[Row
     # Blocks are numbered in the whole table, so that they are the same for every participant.
     groups = _grouped(rows, "block", settings) if "block" in settings.table.columns else [rows]
     if settings.one_row_per:
-        square = len(groups) if settings.block_order == "latin-square" else 1
-        rows = _one_row_each(_grouped(rows, settings.one_row_per, settings), context.subject_index, square)
+        items = _grouped(rows, settings.one_row_per, settings)
+        changes_block = any(len({row.cells.get("block") for row in versions}) > 1 for versions in items)
+        square = len(groups) if changes_block and settings.block_order == "latin-square" else 1
+        rows = _one_row_each(items, context.subject_index, square)
         groups = [[row for row in rows if row.cells.get("block") == group[0].cells.get("block")] for group in groups]
     check_count("trials", len(rows) * settings.repeats * settings.blocks)
     return [

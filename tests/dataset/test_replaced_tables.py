@@ -53,3 +53,10 @@ def test_a_channel_marked_bad_by_hand_stays_bad(root, separator, encoding):
         first, *others = read_tsv(path)
         assert (first["status"], first["status_description"]) == ("bad", "Übersteuert")
         assert {row["status"] for row in others} == {"good"}
+
+
+def test_marks_in_a_table_that_cannot_be_read_are_not_lost_in_silence(root):
+    path = table(root, "channels")
+    path.write_bytes(path.read_bytes().replace(b"good\tn/a", b"bad\tl\xf6se", 1))
+    ((findings,),) = (summary.findings for summary in export_dataset(root))
+    assert "mark its bad channels again" in findings.notes[-1]
