@@ -79,7 +79,8 @@ def _conduct(prepared: Prepared, setup: Setup, progress: Progress, signals: Stop
             raise RunError(
                 f"Nothing can be written in {prepared.request.out}: {error.strerror}.", "Free some disk space."
             ) from error
-        watch = Watch(setup.devices, setup.recording, progress, write=journal.write, signals=signals)
+        layout = first_layout(setup.recording.streams)
+        watch = Watch(setup.devices, setup.recording, progress, write=journal.write, signals=signals, layout=layout)
         loop = _assemble(prepared, setup, sitting, journal, watch)
         try:
             _note_how_it_began(prepared, setup, watch)

@@ -34,7 +34,7 @@ class SignalWatch:
         self._expects_signal = False
 
     def listen(self, samples: NDArray[np.float32]) -> None:
-        if not len(samples):
+        if not len(samples) or not self._picks:
             return
         samples_uv = samples[:, self._picks] * self._scales
         if self._last_moved is None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..dataset.record import Entry, Pulse, Remark, Topic
 from ..hardware.interfaces import Devices, Press
-from ..hardware.signals import first_layout
+from ..hardware.signals import Layout
 from ..plan.errors import RunError
 from ..plan.keys import STOP_KEY
 from .interruptions import Spoiled, Stopped, StopSignals
@@ -21,6 +21,7 @@ from .recording.interface import Health, Recording
 
 T = TypeVar("T")
 EegListener = Callable[[NDArray[np.float32], NDArray[np.float64]], None]
+_NOBODYS = Layout(rate=1, channels=())
 
 
 class Watch:
@@ -32,13 +33,15 @@ class Watch:
         *,
         write: Callable[[Entry], None],
         signals: StopSignals,
+        layout: Layout = _NOBODYS,
     ) -> None:
+        """`layout` is that of the first headset, if somebody wears it."""
         self.devices = devices
         self.recording = recording
         self.progress = progress
         self.write = write
         self.health = Health()
-        self._layout = first_layout(recording.streams)
+        self._layout = layout
         self.signal = SignalWatch(self._layout)
         self.in_trial = False
         """While true, a stalled stream, a lost signal or the operator's `repeat` raises Spoiled."""

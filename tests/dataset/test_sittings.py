@@ -45,7 +45,7 @@ def test_simulated_and_real_data_never_mix(tmp_path, simulated, published):
     [
         (None, {"subject": "AB"}, "only in letter case"),
         ("pre", {"session": "Pre"}, "only in letter case"),
-        ("pre", {}, "Add --session"),
+        ("pre", {}, "Give a session label"),
         (None, {"session": "pre"}, "has no sessions"),
     ],
 )

@@ -109,22 +109,29 @@ class TestFullScreen:
         assert window.show(View("Still there to say goodbye"))
 
 
-def test_a_prompt_takes_the_keyboard_back(desktop, remote):
+def wait_for_focus(desktop, remote, window):
+    wait_until(lambda: remote.poll() or desktop.xdotool("getwindowfocus", "-f", check=False) == window, "the focus")
+
+
+def open_and_lose_the_keyboard(desktop, remote):
     remote.open(DisplaySettings(fullscreen=False), InputSettings())
-    own = desktop.wait_for_window()
+    wait_for_focus(desktop, remote, own := desktop.wait_for_window())
     desktop.focus_elsewhere()
     wait_until(lambda: remote.poll() or not remote.has_keyboard(), "the window to miss the keyboard")
+    return own
+
+
+def test_a_prompt_takes_the_keyboard_back(desktop, remote):
+    own = open_and_lose_the_keyboard(desktop, remote)
     remote.expect(Confirm("Ready?"))
-    wait_until(lambda: remote.poll() or remote.has_keyboard(), "the window to have the keyboard")
-    assert desktop.xdotool("getwindowfocus", "-f") == own
+    wait_for_focus(desktop, remote, own)
+    wait_until(lambda: remote.poll() or remote.has_keyboard(), "the window to know it")
 
 
 def test_the_rest_of_the_operators_note_is_no_answer(desktop, remote):
-    remote.open(DisplaySettings(fullscreen=False), InputSettings())
-    desktop.focus_elsewhere()
-    wait_until(lambda: remote.poll() or not remote.has_keyboard(), "the window to miss the keyboard")
+    own = open_and_lose_the_keyboard(desktop, remote)
     remote.expect(Confirm("Ready?"))
-    remote.poll()
+    wait_for_focus(desktop, remote, own)
     desktop.key("3", "Return", "Escape")
     assert [press.key for press in presses(remote, 1)] == ["escape"]
     time.sleep(1.1)  # the operator has stopped typing
