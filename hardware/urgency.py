@@ -1,8 +1,10 @@
 """Letting a thread that keeps time run ahead of other programs."""
 
+import gc
 import os
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 _WINDOWS_TIME_CRITICAL = 15
 
@@ -17,3 +19,13 @@ def hurry_this_thread() -> None:
     elif sys.platform == "linux":
         with suppress(OSError):
             os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(1))
+
+
+@contextmanager
+def brief_collections() -> Iterator[None]:
+    """Hide all that exists now from Python's garbage collector, whose walk through it stops every thread for 0.1 s."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()

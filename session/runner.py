@@ -5,6 +5,7 @@ from itertools import takewhile
 from typing import Literal
 
 from ..dataset.record import TrialEnd, TrialStart
+from ..hardware.urgency import brief_collections
 from ..plan.steps import (
     AskChoice,
     AskNumber,
@@ -41,6 +42,7 @@ class Runner:
         self._responses: list[Response] = []
         self._to_repeat: Trial | None = None
 
+    @brief_collections()
     def run_block(self, block: Block, *, seconds_after: float = 0.0) -> None:
         """Raises Stopped or RunError, after silencing the sound and marking the trial that was cut off."""
         self._events.block = block.number

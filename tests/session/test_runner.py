@@ -1,5 +1,6 @@
 """The runner and the operator's controls, judged by the dataset that a fast pilot leaves."""
 
+import gc
 import json
 import shutil
 from collections import Counter
@@ -73,6 +74,18 @@ def test_each_block_is_in_bids_before_the_next_begins(protocol, root):
 
     fast_session(protocol, root, Script((second_block, "note", "x")))
     assert seen == ALL_TRIALS[:3]
+
+
+def test_a_garbage_collection_in_a_trial_has_little_to_walk_through(protocol, root):
+    walked = []
+
+    def in_a_trial(status):
+        if status.trial == 2:
+            walked.append(len(gc.get_objects()))
+        return bool(walked)
+
+    fast_session(protocol, root, Script((in_a_trial, "note", "x")))
+    assert walked[0] < len(gc.get_objects()) / 20
 
 
 def test_repeat_cuts_the_trial_and_plays_it_again(protocol, root):
