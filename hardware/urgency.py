@@ -1,4 +1,4 @@
-"""Letting a thread that keeps time run ahead of other programs."""
+"""Keeping other programs, and Python itself, from holding up the threads that keep time."""
 
 import gc
 import os
