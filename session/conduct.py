@@ -96,8 +96,7 @@ def _conduct(prepared: Prepared, setup: Setup, progress: Progress, signals: Stop
 
 def _assemble(prepared: Prepared, setup: Setup, sitting: Sitting, journal: Journal, watch: Watch) -> BlockLoop:
     request, rig = prepared.request, prepared.request.rig
-    layout = first_layout(setup.recording.streams)
-    watch.eeg_listeners.append(ChannelAlarm(layout, rig.line_frequency, watch.alarm).listen)
+    watch.eeg_listeners.append(ChannelAlarm(watch.layout, rig.line_frequency, watch.alarm).listen)
     events = EventLog(
         prepared.codes, write=journal.write, mark=setup.recording.mark, first_id=prepared.history.last_id + 1
     )
@@ -106,7 +105,7 @@ def _assemble(prepared: Prepared, setup: Setup, sitting: Sitting, journal: Journ
         events,
         gains=setup.levels.gains,
         tells_headsets=any(eeg.adapter == SIMULATED for eeg in rig.headsets),
-        steering=make_steering(prepared.to_do, watch, layout, setup.levels.gains, live=not request.fast),
+        steering=make_steering(prepared.to_do, watch, watch.layout, setup.levels.gains, live=not request.fast),
     )
     asker = Asker(watch, request.protocol.wording, request.protocol.keys)
     return BlockLoop(prepared, sitting, journal, Runner(player, asker, sync=journal.sync), asker)

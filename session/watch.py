@@ -41,8 +41,8 @@ class Watch:
         self.progress = progress
         self.write = write
         self.health = Health()
-        self._layout = layout
-        self.signal = SignalWatch(self._layout)
+        self.layout = layout
+        self.signal = SignalWatch(self.layout)
         self.in_trial = False
         """While true, a stalled stream, a lost signal or the operator's `repeat` raises Spoiled."""
         self.n_remarks = 0
@@ -142,7 +142,7 @@ class Watch:
                 self._asked.add(command.action)
 
     def _mark_bad(self, typed: str) -> None:
-        name = self._layout.channel_called(typed)
+        name = self.layout.channel_called(typed)
         if name is None:
             self.alarm(no_such_channel(typed))
         elif name not in self.progress.status.bad_channels:

@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import psutil
 
-from ...dataset.sittings import find_sittings
+from ...dataset.sittings import Sitting, find_sittings
 from ...files.atomic import write_text
 from ...hardware.streams.processes import set_apart
 from ...session.link import ENDED, is_open, read_status, send_command, take_commands
@@ -88,22 +88,27 @@ class Launch:
         """Store what was sent after the session had stopped listening. Returns what could not be."""
         from ...session.late_remarks import add_late_remarks, worth_keeping
 
-        choice = self.booking.choice
-        sitting = find_sittings(self.booking.out, choice.subject, choice.session)[-1]
+        sitting = self._sittings()[-1]
         if not (late := worth_keeping(list(take_commands(self.folder)))):
             return []
         problems = add_late_remarks(sitting, late)
         if self.reports():
-            self.make_reports()
+            self._write_reports()
         return problems
 
     def make_reports(self) -> None:
         """For a session that ended before it could: salvage its last run, then report."""
         from ...dataset.export import export_last_run
 
-        choice, out = self.booking.choice, self.booking.out
-        for sitting in find_sittings(out, choice.subject, choice.session)[-1:]:
+        for sitting in self._sittings()[-1:]:
             export_last_run(sitting)
+        self._write_reports()
+
+    def _sittings(self) -> list[Sitting]:
+        return find_sittings(self.booking.out, self.booking.choice.subject, self.booking.choice.session)
+
+    def _write_reports(self) -> None:
+        choice, out = self.booking.choice, self.booking.out
         session = [f"--session={choice.session}"] if choice.session else []
         answer = ask(python(EARMARK, "report", out, f"--subject={choice.subject}", *session, "--json"))
         write_text(self.folder / _RESULT, json.dumps(self._result() | {"reports": answer["reports"]}))

@@ -29,7 +29,7 @@ def restated_columns(settings: TableSettings) -> dict[str, str]:
 def restated_cells(row: Row, settings: TableSettings) -> dict[str, Cell]:
     cells: dict[str, Cell] = {}
     for part in row.parts:
-        level_dba = settings.level_dba if part.level_dba is None else part.level_dba
-        values: list[Cell] = [part.name, part.stream, float(level_dba), part.delay_s, part.start_s, part.clip.seconds]
+        level_dba = settings.level_of(part)
+        values: list[Cell] = [part.name, part.stream, level_dba, part.delay_s, part.start_s, part.clip.seconds]
         cells |= {f"{kind}{part.number}": value for kind, value in zip(_MEANINGS, values, strict=True)}
     return {name: cells.get(name) for name in restated_columns(settings)}

@@ -28,7 +28,10 @@ def scheduled_blocks(settings: TableSettings, context: Context) -> list[list[Row
         changes_block = any(len({row.cells.get("block") for row in versions}) > 1 for versions in items)
         square = len(groups) if changes_block and settings.block_order == "latin-square" else 1
         rows = _one_row_each(items, context.subject_index, square)
-        groups = [[row for row in rows if row.cells.get("block") == group[0].cells.get("block")] for group in groups]
+        chosen: dict[str | None, list[Row]] = {group[0].cells.get("block"): [] for group in groups}
+        for row in rows:
+            chosen[row.cells.get("block")].append(row)
+        groups = list(chosen.values())
     check_count("trials", len(rows) * settings.repeats * settings.blocks)
     return [
         _ordered_trials(groups[group], turn, settings, context)

@@ -15,7 +15,7 @@ from ..columns import is_column_name
 from ..kit.fields import Blocks, Count, FeedbackText, LevelDba, Pause, PositiveCount
 from .cells import CellReader
 from .headers import MAX_SOUNDS, column_name, known_column
-from .rows import Row, read_row, recorded_name
+from .rows import Part, Row, read_row, recorded_name
 from .sheets import Sheet, read_sheet
 
 _MAX_PROBLEMS = 50
@@ -151,6 +151,9 @@ class TableSettings(Settings):
     break_duration: Pause = 0.0
     """The least time between blocks."""
     text: TableText = TableText()
+
+    def level_of(self, part: Part) -> float:
+        return float(self.level_dba if part.level_dba is None else part.level_dba)
 
     @model_validator(mode="after")
     def _names_fit_the_table(self) -> Self:

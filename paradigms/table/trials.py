@@ -80,7 +80,7 @@ def _source(part: Part, settings: TableSettings) -> Source:
         source = Spatial(source, part.place, sofa=settings.sofa)
     elif part.place is not None:
         source = Pan(source, 0) if part.place == "both" else OneEar(source, "left" if part.place == "left" else "right")
-    source = Level(source, settings.level_dba if part.level_dba is None else part.level_dba)
+    source = Level(source, settings.level_of(part))
     return Arrangement(((part.delay_s, source),)) if part.delay_s else source
 
 
